@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
-from bayes_fund import jobs
 from bayes_fund.analysis.decomposition import Decomposition
 from bayes_fund.analysis.fits import Calibration, DamageFit
-from bayes_fund.analysis.reproduction import Reproduction
-from bayes_fund.analysis.result import Result
+from bayes_fund.analysis.run import Result
 from bayes_fund.inputs.experiment import prepare
-from bayes_fund.inputs.stored import open_result
+from bayes_fund.jobs import common as jobs
+from bayes_fund.paper.reproduction import Reproduction
+from bayes_fund.storage.stored import open_result
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -126,7 +126,7 @@ def register_damage_form(
 
     >>> register_damage_form("power", lambda t, a, b: a * abs(t) ** b, {"b": pm.Uniform.dist(1, 4)})
     """
-    from bayes_fund.inference.damage_models import register
+    from bayes_fund.inference.damages.damage_models import register
 
     register(name, function, priors or {})
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
 PRIORS, MODELS, DATA = ROOT / "priors", ROOT / "models", ROOT / "data"
 
@@ -46,7 +46,6 @@ def digest(*parts: object) -> str:
 def source_digest() -> str:
     """Changes with any edit of the code that turns inputs into draws."""
     files = [
-        PACKAGE / "structure.py",
         *PACKAGE.glob("dynamics/**/*.py"),
         *PACKAGE.glob("engine/*.py"),
     ]

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bayes_fund.inference.climate_model import FIRST_YEAR, simulate
-from bayes_fund.inputs import bundled
+from bayes_fund import bundled
+from bayes_fund.inference.climate.climate_model import FIRST_YEAR, simulate
 from bayes_fund.inputs.experiment import prepare
 from bayes_fund.inputs.scenarios import BASE_YEAR, climate_history
 

@@ -13,18 +13,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bayes_fund.analysis import scorecard
-from bayes_fund.analysis.claims import indicators
-from bayes_fund.dynamics.damage_functions import parameter_names, tol_linear
+from bayes_fund.dynamics.damages.curves import parameter_names, tol_linear
 from bayes_fund.dynamics.graph import Tensor
 from bayes_fund.engine import draws
 from bayes_fund.engine.simulator import SECTOR, Simulator
-from bayes_fund.inference.damage_models import curve_values
+from bayes_fund.inference.damages.damage_models import curve_values
 from bayes_fund.inputs.discount import PAPER_RULES
-from bayes_fund.inputs.estimates import read_estimates
 from bayes_fund.inputs.experiment import Experiment, prepare
 from bayes_fund.inputs.paths import price_level
 from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.paper import scorecard
+from bayes_fund.paper.claims import indicators
+from bayes_fund.readers.estimates import read_estimates
 from scripts.tables.countries import BASE_YEAR, Countries
 
 FARMING = (

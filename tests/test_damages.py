@@ -8,11 +8,13 @@ import pytest
 import bayes_fund as bf
 from bayes_fund.engine import draws
 from bayes_fund.engine.simulator import Simulator
-from bayes_fund.inference import damage_fit, damage_models, registry, sampling
-from bayes_fund.inputs.estimates import read_estimates
+from bayes_fund.inference import sampling
+from bayes_fund.inference.damages import damage_fit, damage_models
+from bayes_fund.inputs import registry
 from bayes_fund.inputs.experiment import prepare
 from bayes_fund.inputs.posteriors import DAMAGE_POSTERIOR, FITTED_FORMS, published_names
-from bayes_fund.inputs.stored import described
+from bayes_fund.readers.estimates import read_estimates
+from bayes_fund.storage.stored import described
 from tests.helpers import quiet_run, quietly, write
 
 EXACT = [0.0754, 0.1008, 0.0970, 0.2530, 0.3380, 0.0088, 0.0000, 0.1270]

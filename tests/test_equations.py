@@ -9,13 +9,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bayes_fund.dynamics import damage_functions, economy, impacts, national
-from bayes_fund.dynamics.climate import gases, response
+from bayes_fund.bundled import table
+from bayes_fund.dynamics import national
+from bayes_fund.dynamics.climate.fund import gases, response
 from bayes_fund.dynamics.conditions import Conditions, Growth, Weather
+from bayes_fund.dynamics.damages import curves as damage_functions
+from bayes_fund.dynamics.damages.fund import impacts
+from bayes_fund.dynamics.economy import production as economy
 from bayes_fund.dynamics.graph import Named, number
 from bayes_fund.engine import draws
-from bayes_fund.inference.damage_models import evaluate
-from bayes_fund.inputs.bundled import table
+from bayes_fund.inference.damages.damage_models import evaluate
 from bayes_fund.inputs.experiment import prepare
 
 COUNTRIES = table("countries")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bayes_fund.analysis.replay import trajectories
+from bayes_fund.engine.replay import trajectories
 from bayes_fund.inputs.experiment import prepare
 from tests.helpers import guess
 

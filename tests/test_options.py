@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bayes_fund.bundled import table
 from bayes_fund.inputs import scenarios
-from bayes_fund.inputs.bundled import table
 from bayes_fund.inputs.experiment import prepare
 from tests.helpers import FEW, at, guess, quiet_run, world, write
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import bayes_fund as bf
-from bayes_fund.analysis import scorecard
+from bayes_fund.paper import scorecard
 from tests.helpers import ROOT
 
 LAYERS = ["inputs", "dynamics", "inference", "engine", "analysis", "report", "cli"]
@@ -37,7 +37,7 @@ def test_the_wheel_runs_outside_the_checkout(few, tmp_path):
         f"bayes_fund-{bf.__version__}.dist-info",
     }
     script = (
-        "import bayes_fund as bf; from bayes_fund.inputs import bundled;"
+        "import bayes_fund as bf; from bayes_fund import bundled;"
         "print(bundled.ROOT); bf.run(draws=8, out='out')"
     )
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}

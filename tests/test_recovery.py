@@ -16,9 +16,9 @@ import pytest
 import xarray as xr
 
 import bayes_fund as bf
+from bayes_fund.dynamics.structure import Structure
 from bayes_fund.engine import compiler
-from bayes_fund.engine.workspace import Workspace, workspace
-from bayes_fund.structure import Structure
+from bayes_fund.storage.workspace import Workspace, workspace
 from tests.helpers import COMMAND, FEW, assert_same_draws, cli, quiet_run, quietly
 
 DRAWS = 240

@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bayes_fund as bf
-from bayes_fund.inputs import numbers, tables
-from bayes_fund.inputs.bundled import table
-from bayes_fund.inputs.estimates import read_estimates
+from bayes_fund.bundled import table
 from bayes_fund.inputs.experiment import prepare
-from bayes_fund.inputs.places import countries
+from bayes_fund.readers import numbers, tables
+from bayes_fund.readers.estimates import read_estimates
+from bayes_fund.readers.places import countries
 from tests.helpers import at, write
 
 CLEAN = "country,year,population\nCIV,2030,35000000\nCIV,2050,55500000\nNAM,2030,3400000\nNAM,2050,4500000\n"

@@ -1,1 +1,1 @@
-"""Results and their summaries, the decomposition of uncertainty, and the paper's comparison."""
+"""From stored trees to tables."""

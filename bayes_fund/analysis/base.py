@@ -8,10 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fund.analysis.formats import to_csv
-from bayes_fund.engine.workspace import workspace
 from bayes_fund.errors import InputError
-from bayes_fund.inputs.places import WORLD, Places, places_named
-from bayes_fund.inputs.stored import RESULT, described
+from bayes_fund.readers.places import WORLD, Places, places_named
+from bayes_fund.storage.stored import RESULT, described
+from bayes_fund.storage.workspace import workspace
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fund.analysis.statistics import FEWEST_FOR_TAILS
-from bayes_fund.inputs.places import WORLD
+from bayes_fund.readers.places import WORLD
 
 
 def about_failures(summary: pd.DataFrame, nscc: xr.DataArray) -> list[str]:

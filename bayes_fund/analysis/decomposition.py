@@ -10,16 +10,16 @@ import xarray as xr
 
 from bayes_fund.analysis import sobol, statistics, summaries
 from bayes_fund.analysis.base import SimulatedResult
+from bayes_fund.bundled import table
+from bayes_fund.dynamics.structure import Layout
 from bayes_fund.engine import record
 from bayes_fund.engine.simulator import Simulator
 from bayes_fund.engine.workers import Batch, split
-from bayes_fund.engine.workspace import Workspace
 from bayes_fund.errors import InputError
-from bayes_fund.inputs.bundled import table
 from bayes_fund.inputs.experiment import Experiment
-from bayes_fund.inputs.places import WORLD
 from bayes_fund.inputs.priors import declared
-from bayes_fund.structure import Layout
+from bayes_fund.readers.places import WORLD
+from bayes_fund.storage.workspace import Workspace
 
 FEWEST_DRAWS = 16
 MAX_DRAW_CASES = 60_000

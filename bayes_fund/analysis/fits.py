@@ -5,7 +5,7 @@ import xarray as xr
 
 from bayes_fund.analysis.base import StoredResult
 from bayes_fund.inputs.scenarios import BASE_YEAR
-from bayes_fund.inputs.stored import described
+from bayes_fund.storage.stored import described
 
 
 def _posterior_table(posterior: xr.Dataset) -> pd.DataFrame:

@@ -9,13 +9,13 @@ import xarray as xr
 
 from bayes_fund.analysis import cautions, statistics, summaries
 from bayes_fund.analysis.base import SimulatedResult
-from bayes_fund.analysis.replay import replay
 from bayes_fund.analysis.summaries import Case, Members
+from bayes_fund.engine.replay import replay
 from bayes_fund.errors import InputError, warn
-from bayes_fund.inference.registry import custom_curves
 from bayes_fund.inputs.discount import parse_rule
-from bayes_fund.inputs.places import WORLD
-from bayes_fund.inputs.stored import described
+from bayes_fund.inputs.registry import custom_curves
+from bayes_fund.readers.places import WORLD
+from bayes_fund.storage.stored import described
 
 type Names = str | Iterable[str]
 type Groups = Names | Mapping[str, Iterable[str]]

@@ -10,8 +10,8 @@ import xarray as xr
 
 from bayes_fund.analysis import statistics
 from bayes_fund.engine.record import COUNTRY_BLOCK
-from bayes_fund.inputs.places import WORLD
 from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.readers.places import WORLD
 
 type Members = Mapping[str, tuple[str, ...]]
 

@@ -193,6 +193,6 @@ def list_names(
 ) -> None:
     """Show what can be named."""
     from bayes_fund.cli.listings import listing
-    from bayes_fund.cli.text import render
+    from bayes_fund.report.text import render
 
     print(render(listing(what), output), end="")

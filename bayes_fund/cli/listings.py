@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from bayes_fund.bundled import table
 from bayes_fund.errors import choose
 from bayes_fund.inputs import posteriors, scenarios
-from bayes_fund.inputs.bundled import table
 from bayes_fund.inputs.options import built_in_models, resolve_options
 from bayes_fund.inputs.priors import declared
 

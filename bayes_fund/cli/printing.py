@@ -8,12 +8,12 @@ from bayes_fund.analysis.base import StoredResult
 from bayes_fund.analysis.decomposition import Decomposition
 from bayes_fund.analysis.fits import Calibration, DamageFit
 from bayes_fund.analysis.formats import describe_run, headline_case
-from bayes_fund.analysis.reproduction import Reproduction
-from bayes_fund.analysis.result import Result
+from bayes_fund.analysis.run import Result
 from bayes_fund.cli.flags import Format
-from bayes_fund.cli.text import aligned, render
 from bayes_fund.errors import InputError, warn
-from bayes_fund.inputs.places import WORLD
+from bayes_fund.paper.reproduction import Reproduction
+from bayes_fund.readers.places import WORLD
+from bayes_fund.report.text import aligned, render
 
 LEADERS = 5
 

@@ -10,14 +10,16 @@ from dataclasses import replace
 import numpy as np
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics import damage_functions, economy, impacts
-from bayes_fund.dynamics.climate import system
+from bayes_fund.dynamics.climate.fund import system
 from bayes_fund.dynamics.conditions import Conditions, Growth, Society, Weather, income_per_head
-from bayes_fund.dynamics.damage_functions import Curve
-from bayes_fund.dynamics.emissions import improved, with_trend_errors
+from bayes_fund.dynamics.damages import curves as damage_functions
+from bayes_fund.dynamics.damages.curves import Curve
+from bayes_fund.dynamics.damages.fund import impacts
+from bayes_fund.dynamics.economy import production as economy
+from bayes_fund.dynamics.economy.emissions import improved, with_trend_errors
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, number, shape_of, total
+from bayes_fund.dynamics.structure import Structure
 from bayes_fund.dynamics.world import World, Year
-from bayes_fund.structure import Structure
 
 BASE_YEAR = 2018
 BENCHMARK_WARMING = 2.5

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics import impacts
-from bayes_fund.dynamics.climate import gases, system
+from bayes_fund.dynamics.climate.fund import gases, system
 from bayes_fund.dynamics.conditions import Conditions, Growth, Society, Weather, income_per_head
-from bayes_fund.dynamics.economy import ramp
-from bayes_fund.dynamics.emissions import improved, with_trend_errors
+from bayes_fund.dynamics.damages.fund import impacts
+from bayes_fund.dynamics.economy.emissions import improved, with_trend_errors
+from bayes_fund.dynamics.economy.production import ramp
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, power, total
 from bayes_fund.dynamics.world import World, Year
 

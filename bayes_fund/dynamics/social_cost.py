@@ -3,12 +3,12 @@
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics import discounting
-from bayes_fund.dynamics.damage_functions import Curve
+from bayes_fund.dynamics.damages.curves import Curve
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, over_years
 from bayes_fund.dynamics.national import national_world
 from bayes_fund.dynamics.regional import regional_world
+from bayes_fund.dynamics.structure import Layout, Structure
 from bayes_fund.dynamics.world import World, Year
-from bayes_fund.structure import Layout, Structure
 
 DOLLARS = 1e9
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bayes_fund.dynamics.climate.system import Emissions
+from bayes_fund.dynamics.climate.fund.system import Emissions
 from bayes_fund.dynamics.conditions import Conditions
+from bayes_fund.dynamics.damages.fund.impacts import Outcome
 from bayes_fund.dynamics.graph import Named, Tensors
-from bayes_fund.dynamics.impacts import Outcome
 
 
 @dataclass(frozen=True)

@@ -20,10 +20,10 @@ import numpy as np
 import platformdirs
 from jax.experimental import serialize_executable
 
+from bayes_fund.bundled import digest, source_digest
+from bayes_fund.dynamics.structure import Layout, Structure
 from bayes_fund.engine.program import Program
-from bayes_fund.inputs.bundled import digest, source_digest
-from bayes_fund.inputs.stored import library_versions
-from bayes_fund.structure import Layout, Structure
+from bayes_fund.storage.stored import library_versions
 
 type Outputs = Literal["social_costs", "trajectories"]
 type Curves = Mapping[str, Callable[..., Any]]
@@ -52,7 +52,7 @@ def build_graph(
     import pytensor.tensor as pt
     from pytensor.graph.traversal import ancestors
 
-    from bayes_fund.dynamics.damage_functions import BUILT_IN
+    from bayes_fund.dynamics.damages.curves import BUILT_IN
     from bayes_fund.dynamics.social_cost import Model
 
     inputs = {name: pt.tensor(name, shape=shape, dtype="float64") for name, shape in shapes.items()}

@@ -10,10 +10,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from bayes_fund.dynamics.structure import Layout
 from bayes_fund.inputs import scenarios
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import Arrays
-from bayes_fund.structure import Layout
 
 
 def stream(

@@ -15,10 +15,10 @@ from rich.progress import MofNCompleteColumn, Progress
 from bayes_fund.engine import draws
 from bayes_fund.engine.simulator import Simulator
 from bayes_fund.engine.workers import Batch, Cluster, Job, Threads
-from bayes_fund.engine.workspace import Workspace
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.options import Whole, validated
+from bayes_fund.storage.workspace import Workspace
 
 
 class Execution(pydantic.BaseModel):

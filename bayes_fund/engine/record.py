@@ -9,15 +9,15 @@ import h5netcdf
 import numpy as np
 import xarray as xr
 
+from bayes_fund.dynamics.structure import Layout
 from bayes_fund.engine import draws
 from bayes_fund.engine.simulator import Simulator
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.options import interventions
-from bayes_fund.inputs.places import REGIONS
 from bayes_fund.inputs.priors import declared
 from bayes_fund.inputs.scenarios import YEARS, Arrays
-from bayes_fund.inputs.stored import attributes
-from bayes_fund.structure import Layout
+from bayes_fund.readers.places import REGIONS
+from bayes_fund.storage.stored import attributes
 
 CASE = ("country", "year", "discount")
 # Dimensions after chain and draw, what it is, and its unit where that is not the NSCC's.

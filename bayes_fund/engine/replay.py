@@ -9,7 +9,7 @@ from bayes_fund.engine.simulator import Simulator
 from bayes_fund.inputs.experiment import Experiment, restore
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.scenarios import Arrays
-from bayes_fund.inputs.stored import described
+from bayes_fund.storage.stored import described
 
 MONEY = "billion 1995 US$"
 UNITS = {

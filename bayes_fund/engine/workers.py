@@ -10,15 +10,15 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from bayes_fund.bundled import digest, source_digest
+from bayes_fund.dynamics.structure import Layout
 from bayes_fund.engine import draws
 from bayes_fund.engine.compiler import Curves
 from bayes_fund.engine.simulator import WIDTH, Simulator
 from bayes_fund.errors import InputError, RunError
-from bayes_fund.inputs.bundled import digest, source_digest
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import Arrays
-from bayes_fund.inputs.stored import library_versions
-from bayes_fund.structure import Layout
+from bayes_fund.storage.stored import library_versions
 
 CONNECT_SECONDS, WORKER_SECONDS = 5, 60
 

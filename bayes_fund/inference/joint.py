@@ -4,18 +4,18 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.damage_functions import BUILT_IN
+from bayes_fund.dynamics.damages.curves import BUILT_IN
 from bayes_fund.dynamics.graph import Tensor, Tensors
 from bayes_fund.dynamics.social_cost import Model
+from bayes_fund.dynamics.structure import Layout
 from bayes_fund.errors import InputError
 from bayes_fund.inference import jax_samplers
-from bayes_fund.inference.registry import custom_curves
 from bayes_fund.inference.variables import random_variable
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.paths import price_level
-from bayes_fund.inputs.places import REGIONS
 from bayes_fund.inputs.priors import DIMS, Parameter
-from bayes_fund.structure import Layout
+from bayes_fund.inputs.registry import custom_curves
+from bayes_fund.readers.places import REGIONS
 
 
 def _parameter(parameter: Parameter, experiment: Experiment) -> Tensor:

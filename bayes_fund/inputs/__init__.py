@@ -1,1 +1,1 @@
-"""Recipes, priors, tables and users' files, as validated and immutable objects."""
+"""Options, recipes, priors and the bundled tables, resolved into a checked Experiment."""

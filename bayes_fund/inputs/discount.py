@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from bayes_fund.dynamics.structure import RuleShape
 from bayes_fund.errors import InputError, choose
-from bayes_fund.inputs.places import WORLD, Places
 from bayes_fund.inputs.priors import as_number
-from bayes_fund.structure import RuleShape
+from bayes_fund.readers.places import WORLD, Places
 
 PAPER_RULES = ("ramsey:0.01,1", "ramsey:0.03,1", "ramsey:0.03,2")
 USAGE = {

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from bayes_fund.bundled import digest
+from bayes_fund.dynamics.structure import CLIMATE_EQUATIONS_VERSION, Layout, Structure
 from bayes_fund.errors import InputError, choose
 from bayes_fund.inputs import paths, posteriors, priors, scenarios
-from bayes_fund.inputs.bundled import digest
 from bayes_fund.inputs.discount import Rule, parse_rule
 from bayes_fund.inputs.options import Options, resolve_options
-from bayes_fund.inputs.places import REGIONS, Places, countries, places_named
 from bayes_fund.inputs.posteriors import Damages, Joint
 from bayes_fund.inputs.priors import Parameters
 from bayes_fund.inputs.rffsp import Trajectories
 from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
-from bayes_fund.structure import CLIMATE_EQUATIONS_VERSION, Layout, Structure
+from bayes_fund.readers.places import REGIONS, Places, countries, places_named
 
 # In the order of the equations: the model's unit per tonne of the gas, and the national pulse in
 # tonnes. Each pulse warms by a few millionths of a degree: linear, yet far above rounding.

@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal
 import pydantic
 from pydantic import BeforeValidator, Field
 
+from bayes_fund import bundled
 from bayes_fund.errors import InputError, choose, unknown
-from bayes_fund.inputs import bundled
 from bayes_fund.inputs.discount import PAPER_RULES
-from bayes_fund.inputs.files import read_toml
 from bayes_fund.inputs.priors import normalised_priors, normalised_settings
+from bayes_fund.readers.files import read_toml
 
 DEFAULT_MODEL = "posterior"
 DEFAULT_SEED = 2018

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from bayes_fund.bundled import table
 from bayes_fund.errors import InputError
-from bayes_fund.inputs.bundled import table
-from bayes_fund.inputs.places import countries, words
 from bayes_fund.inputs.scenarios import BASE_YEAR, LAST_YEAR, YEARS
-from bayes_fund.inputs.series import Series, read_series
+from bayes_fund.readers.places import countries, words
+from bayes_fund.readers.series import Series, read_series
 
 SCALES = {
     r"thousands?|000s?|1000s?": 1e3,

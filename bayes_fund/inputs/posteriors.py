@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from bayes_fund import bundled
 from bayes_fund.errors import unknown
-from bayes_fund.inputs import bundled
-from bayes_fund.inputs.stored import described, open_result
+from bayes_fund.storage.stored import described, open_result
 
 CLIMATE_POSTERIOR = bundled.MODELS / "climate_posterior.nc"
 DAMAGE_POSTERIOR = bundled.MODELS / "damage_posterior.nc"

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError
-from bayes_fund.inputs.files import MAX_TABLE_BYTES
 from bayes_fund.inputs.paths import PLAUSIBLE_FACTOR, joined
-from bayes_fund.inputs.places import countries
 from bayes_fund.inputs.scenarios import YEARS
+from bayes_fund.readers.files import MAX_TABLE_BYTES
+from bayes_fund.readers.places import countries
 
 FILE = re.compile(r"rffsp_pop_income_run_(\d+)\.feather")
 COLUMNS = ["Country", "Year", "Pop", "GDP"]

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from bayes_fund.inputs.bundled import table
-from bayes_fund.inputs.places import REGIONS, WORLD, countries
+from bayes_fund.bundled import table
+from bayes_fund.readers.places import REGIONS, WORLD, countries
 
 type Arrays = dict[str, np.ndarray]
 

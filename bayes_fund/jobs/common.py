@@ -12,23 +12,24 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_fund.analysis import decomposition, reproduction
+from bayes_fund.analysis import decomposition
 from bayes_fund.analysis.base import StoredResult
 from bayes_fund.analysis.decomposition import Decomposition, Design
 from bayes_fund.analysis.fits import Calibration, DamageFit
-from bayes_fund.analysis.reproduction import Reproduction
-from bayes_fund.analysis.result import Result
+from bayes_fund.analysis.run import Result
 from bayes_fund.engine.execution import Execution, compute
 from bayes_fund.engine.record import write_run
 from bayes_fund.engine.workers import Batch, Job, split
-from bayes_fund.engine.workspace import Workspace, workspace
 from bayes_fund.errors import BayesFundWarning, unknown, warn
-from bayes_fund.inference.registry import custom_curves
-from bayes_fund.inputs.estimates import read_estimates
 from bayes_fund.inputs.experiment import prepare
 from bayes_fund.inputs.options import plain_options, validated
 from bayes_fund.inputs.priors import normalised_settings
-from bayes_fund.inputs.stored import IN_MEMORY_BYTES, RESULT, attributes, open_result
+from bayes_fund.inputs.registry import custom_curves
+from bayes_fund.paper import reproduction
+from bayes_fund.paper.reproduction import Reproduction
+from bayes_fund.readers.estimates import read_estimates
+from bayes_fund.storage.stored import IN_MEMORY_BYTES, RESULT, attributes, open_result
+from bayes_fund.storage.workspace import Workspace, workspace
 
 type Given = Mapping[str, Any]
 
@@ -134,7 +135,7 @@ def fit_damages(given: Given) -> DamageFit:
     with warnings.catch_warnings(record=True, action="always", category=BayesFundWarning) as caught:
         data = read_estimates(given["data"])
     doubts = [str(warning.message) for warning in caught if warning.category is BayesFundWarning]
-    from bayes_fund.inference import damage_fit
+    from bayes_fund.inference.damages import damage_fit
 
     options = validated(damage_fit.FitOptions, {k: x for k, x in given.items() if x is not None})
     damage_fit.chosen_forms(data, options)
@@ -148,7 +149,7 @@ def fit_damages(given: Given) -> DamageFit:
 
 
 def calibrate(given: Given) -> Calibration:
-    from bayes_fund.inference import calibration
+    from bayes_fund.inference.climate import calibration
 
     how, given = Execution.split(given)
     fields = list(calibration.CalibrationOptions.model_fields)

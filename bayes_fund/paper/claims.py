@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bayes_fund.analysis.formats import REFERENCE_RULE, rounded
-from bayes_fund.inputs.bundled import table
+from bayes_fund.bundled import table
 from bayes_fund.inputs.discount import PAPER_RULES
-from bayes_fund.inputs.places import WORLD
+from bayes_fund.readers.places import WORLD
 
 YEARS = (2025, 2100)
 ONE_REGION = f"{REFERENCE_RULE},{WORLD}"

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from bayes_fund.analysis import claims
 from bayes_fund.analysis.formats import REFERENCE_RULE
-from bayes_fund.analysis.reproduction import PRICE_YEAR, Reproduction
 from bayes_fund.inputs.discount import PAPER_RULES
+from bayes_fund.paper import claims
+from bayes_fund.paper.reproduction import PRICE_YEAR, Reproduction
 from bayes_fund.report import style
 from bayes_fund.report.canvas import canvas, paired_bars, world_map
 

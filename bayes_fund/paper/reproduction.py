@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import claims, scorecard
 from bayes_fund.analysis.base import StoredResult
-from bayes_fund.analysis.claims import ELASTIC, YEARS, Evidence
 from bayes_fund.analysis.formats import REFERENCE_RULE
+from bayes_fund.bundled import table
 from bayes_fund.errors import choose
-from bayes_fund.inputs.bundled import table
 from bayes_fund.inputs.discount import PAPER_RULES
-from bayes_fund.inputs.places import WORLD, countries
+from bayes_fund.paper import claims, scorecard
+from bayes_fund.paper.claims import ELASTIC, YEARS, Evidence
+from bayes_fund.readers.places import WORLD, countries
 
 PRICE_YEAR = 1995  # FUND's own; the paper states none
 STATISTICS = ["best_guess", "mean"]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.analysis.formats import REFERENCE_RULE
-from bayes_fund.inputs.bundled import table
+from bayes_fund.bundled import table
 
 SIZEABLE = 0.005  # US$/tCO2; the paper's smaller figures are too coarsely rounded to have a sign
 

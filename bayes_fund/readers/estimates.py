@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from bayes_fund.bundled import table
 from bayes_fund.errors import InputError, choose, warn
-from bayes_fund.inputs.bundled import table
-from bayes_fund.inputs.places import words
-from bayes_fund.inputs.tables import read_table
+from bayes_fund.readers.places import words
+from bayes_fund.readers.tables import read_table
 
 DATASETS = {
     "tol2019": "Tol's 27 estimates, as in the paper",

@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
+from bayes_fund.bundled import table
 from bayes_fund.errors import InputError, unknown
-from bayes_fund.inputs.bundled import table
 
 WORLD = "WLD"
 REGIONS = {

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bayes_fund.errors import InputError
-from bayes_fund.inputs import places
-from bayes_fund.inputs.numbers import is_missing
-from bayes_fund.inputs.tables import Table, read_table
+from bayes_fund.readers import places
+from bayes_fund.readers.numbers import is_missing
+from bayes_fund.readers.tables import Table, read_table
 
 CODE_COLUMNS = (
     "country code",

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bayes_fund.errors import InputError
-from bayes_fund.inputs import numbers
-from bayes_fund.inputs.files import MAX_TABLE_BYTES, decode, read_bytes
-from bayes_fund.inputs.numbers import Cell
-from bayes_fund.inputs.places import words
+from bayes_fund.readers import numbers
+from bayes_fund.readers.files import MAX_TABLE_BYTES, decode, read_bytes
+from bayes_fund.readers.numbers import Cell
+from bayes_fund.readers.places import words
 
 MAX_UNPACKED_BYTES = 500 * 2**20
 MAX_SHEET_CELLS = 20_000_000

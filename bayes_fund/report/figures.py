@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from bayes_fund.analysis.base import StoredResult
 from bayes_fund.errors import choose
-from bayes_fund.report import fit_figures, paper_figures, run_figures
+from bayes_fund.paper import paper_figures
+from bayes_fund.report import fit_figures, run_figures
 
 FIGURES: dict[str, Mapping[str, Any]] = {
     "run": run_figures.RUN,

@@ -11,11 +11,11 @@ import pandas as pd
 from bayes_fund.analysis.base import StoredResult
 from bayes_fund.analysis.decomposition import Decomposition
 from bayes_fund.analysis.formats import describe_run, headline_case, rounded
-from bayes_fund.analysis.result import Result
+from bayes_fund.analysis.run import Result
 from bayes_fund.errors import InputError
-from bayes_fund.inputs.places import WORLD
-from bayes_fund.inputs.stored import described
+from bayes_fund.readers.places import WORLD
 from bayes_fund.report import payloads, style, views
+from bayes_fund.storage.stored import described
 
 
 def _cell(value: Any, decimals: int | None = None) -> str:
@@ -28,7 +28,9 @@ def _cell(value: Any, decimals: int | None = None) -> str:
 
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=jinja2.FileSystemLoader(
+            [Path(__file__).with_name("templates"), Path(__file__).parents[1] / "paper/templates"]
+        ),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

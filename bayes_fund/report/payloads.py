@@ -9,9 +9,9 @@ import pandas as pd
 
 from bayes_fund.analysis.decomposition import Decomposition
 from bayes_fund.analysis.formats import headline_case
-from bayes_fund.analysis.result import Result
-from bayes_fund.inputs.stored import described
+from bayes_fund.analysis.run import Result
 from bayes_fund.report import style, views
+from bayes_fund.storage.stored import described
 
 MAX_CASES = {"run": 48, "decomposition": 12}  # keeps a page under 8 MB
 RUN_COLUMNS = [

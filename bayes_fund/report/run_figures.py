@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 from bayes_fund.analysis.decomposition import Decomposition
-from bayes_fund.analysis.result import Result
+from bayes_fund.analysis.run import Result
 from bayes_fund.errors import choose
-from bayes_fund.inputs.places import WORLD
+from bayes_fund.readers.places import WORLD
 from bayes_fund.report import style, views
 from bayes_fund.report.canvas import canvas, paired_bars, world_map
 

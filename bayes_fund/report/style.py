@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayes_fund.analysis.formats import rounded
-from bayes_fund.inputs.bundled import DATA
+from bayes_fund.bundled import DATA
 
 # ColorBrewer's red-blue scheme, from gain to loss, and Okabe and Ito's palette.
 DIVERGING = (

@@ -7,9 +7,9 @@ import pandas as pd
 
 from bayes_fund.analysis.base import SimulatedResult
 from bayes_fund.analysis.formats import headline_case
+from bayes_fund.bundled import table
 from bayes_fund.errors import unknown
-from bayes_fund.inputs.bundled import table
-from bayes_fund.inputs.places import WORLD
+from bayes_fund.readers.places import WORLD
 
 BINS = 40
 SHOWN_SHARE = 0.98

@@ -14,7 +14,7 @@ import numpy as np
 
 from bayes_fund.errors import InputError, RunError
 from bayes_fund.inputs.scenarios import Arrays
-from bayes_fund.inputs.stored import READY, RESULT, WORK, finish_move
+from bayes_fund.storage.stored import READY, RESULT, WORK, finish_move
 
 
 class Workspace:

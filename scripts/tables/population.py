@@ -5,7 +5,7 @@ import pandas as pd
 import pytensor.tensor as pt
 from scipy.optimize import minimize_scalar
 
-from bayes_fund.dynamics.economy import LEAST_POPULATION, population_deviations
+from bayes_fund.dynamics.economy.production import LEAST_POPULATION, population_deviations
 from bayes_fund.dynamics.graph import Named
 from scripts.tables.countries import Countries
 

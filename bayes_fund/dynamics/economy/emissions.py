@@ -2,7 +2,7 @@
 
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.climate.system import Emissions
+from bayes_fund.dynamics.climate.fund.system import Emissions
 from bayes_fund.dynamics.graph import Named, Tensor
 
 

@@ -8,12 +8,17 @@ import pandas as pd
 import pytensor.tensor as pt
 import xarray as xr
 
-from bayes_fund.dynamics.climate import response
-from bayes_fund.dynamics.climate.forcing import CO2_COEFFICIENT
+from bayes_fund.bundled import table
+from bayes_fund.dynamics.climate.fund import response
+from bayes_fund.dynamics.climate.fund.forcing import CO2_COEFFICIENT
 from bayes_fund.dynamics.graph import Named, Tensors, expand, over_years
-from bayes_fund.inference.climate_model import FIRST_YEAR, QUANTITIES, residual_scale, simulate
+from bayes_fund.inference.climate.climate_model import (
+    FIRST_YEAR,
+    QUANTITIES,
+    residual_scale,
+    simulate,
+)
 from bayes_fund.inputs import scenarios
-from bayes_fund.inputs.bundled import table
 from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
 
 PATHWAYS = ("ssp126", "ssp245", "ssp370", "ssp585")

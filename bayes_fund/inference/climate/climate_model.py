@@ -9,7 +9,7 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.climate import response, system
+from bayes_fund.dynamics.climate.fund import response, system
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, number
 from bayes_fund.inference.variables import random_variable
 from bayes_fund.inputs import priors

@@ -11,12 +11,13 @@ import pandas as pd
 import xarray as xr
 from scipy.special import logsumexp, softmax
 
-from bayes_fund.dynamics.damage_functions import parameter_names
+from bayes_fund.bundled import digest
+from bayes_fund.dynamics.damages.curves import parameter_names
 from bayes_fund.errors import InputError, choose
-from bayes_fund.inference import damage_models, sampling
-from bayes_fund.inference.registry import DamageForm
-from bayes_fund.inputs.bundled import digest
-from bayes_fund.inputs.stored import attributes
+from bayes_fund.inference import sampling
+from bayes_fund.inference.damages import damage_models
+from bayes_fund.inputs.registry import DamageForm
+from bayes_fund.storage.stored import attributes
 
 WIDTHS = np.array([0.25, 0.5, 1.0, 2.0, 4.0, 10.0])  # the coefficients' prior sd, over the default
 BAND = {"q05": 0.05, "q17": 0.17, "q50": 0.5, "q83": 0.83, "q95": 0.95}

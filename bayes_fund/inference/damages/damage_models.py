@@ -19,13 +19,13 @@ import pytensor.tensor as pt
 from pytensor.compile.mode import Mode
 from scipy.special import gammaln, logsumexp
 
-from bayes_fund.dynamics.damage_functions import FITTED, Curve, parameter_names
+from bayes_fund.dynamics.damages.curves import FITTED, Curve, parameter_names
 from bayes_fund.dynamics.graph import Tensor, Tensors, total
 from bayes_fund.errors import InputError
-from bayes_fund.inference.registry import ADDED, BUILT_IN_CURVES, DamageForm
 from bayes_fund.inference.variables import unnamed
 from bayes_fund.inputs.posteriors import published_names
 from bayes_fund.inputs.priors import parse_distribution
+from bayes_fund.inputs.registry import ADDED, BUILT_IN_CURVES, DamageForm
 
 NOISE_SHAPE, NOISE_SCALE = 2.0, 2.0  # σ² ~ InverseGamma
 STUDENT_DEGREES = 4

@@ -2,7 +2,7 @@
 
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.climate.forcing import DOUBLING
+from bayes_fund.dynamics.climate.fund.forcing import DOUBLING
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors
 
 # A watt per square metre of the whole Earth, for a year, in 1e21 joules.

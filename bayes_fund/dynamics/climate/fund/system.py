@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.climate import forcing, gases, response
+from bayes_fund.dynamics.climate.fund import forcing, gases, response
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, over_years
 
 

@@ -5,8 +5,8 @@ import math
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
+from bayes_fund.dynamics.damages.fund.base import Impact, Sector
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, number, power
-from bayes_fund.dynamics.sectors.base import Impact, Sector
 
 BENCHMARK_RATE = 0.04  # °C a year
 RATE_IN_1950 = 0.005

@@ -3,8 +3,8 @@
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
+from bayes_fund.dynamics.damages.fund.base import Impact, Sector
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, power
-from bayes_fund.dynamics.sectors.base import Impact, Sector
 
 LAST_INTACT_YEAR = 2000
 LEAST_SPECIES = 0.01

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions, Society
+from bayes_fund.dynamics.damages.fund.base import Impact, Sector
 from bayes_fund.dynamics.graph import TINY, Named, Tensor, Tensors, power
-from bayes_fund.dynamics.sectors.base import Impact, Sector
 
 LAND_THAT_CAN_FLOOD = 0.9  # of an atoll's area; FUND's regional limits do not protect a country
 

@@ -5,8 +5,8 @@ import math
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions, Society
+from bayes_fund.dynamics.damages.fund.base import Impact, Sector
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, power
-from bayes_fund.dynamics.sectors.base import Impact, Sector
 
 
 def demand(society: Society, elasticity: Tensor) -> Tensor:

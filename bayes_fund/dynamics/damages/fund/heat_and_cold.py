@@ -3,9 +3,9 @@
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
+from bayes_fund.dynamics.damages.fund.base import Impact, Sector
+from bayes_fund.dynamics.damages.fund.valuation import at_risk, toll
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors
-from bayes_fund.dynamics.sectors.base import Impact, Sector
-from bayes_fund.dynamics.sectors.valuation import at_risk, toll
 
 
 def death_rate(warming: Tensor, linear: Tensor, square: Tensor) -> Tensor:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
+from bayes_fund.dynamics.damages.fund import SECTORS
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, shape_of
-from bayes_fund.dynamics.sectors import SECTORS
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """Damage and deaths from hurricanes and from extratropical storms."""
 
 from bayes_fund.dynamics.conditions import Conditions
+from bayes_fund.dynamics.damages.fund.base import Impact, Sector
+from bayes_fund.dynamics.damages.fund.valuation import at_risk, toll
 from bayes_fund.dynamics.graph import Named, Tensors, power
-from bayes_fund.dynamics.sectors.base import Impact, Sector
-from bayes_fund.dynamics.sectors.valuation import at_risk, toll
 
 
 class Hurricanes(Sector):

@@ -1,0 +1,1 @@
+"""FUND's gas cycles and sea level, under one box or two layers of temperature."""

@@ -1,0 +1,1 @@
+"""The bodies of evidence on damages, a file or folder each."""

@@ -1,0 +1,1 @@
+"""People, output and emissions."""

@@ -1,0 +1,1 @@
+"""All that serves only the comparison with Hwang and Tol."""

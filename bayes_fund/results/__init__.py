@@ -1,0 +1,1 @@
+"""The public result classes, which join analysis, report and storage."""

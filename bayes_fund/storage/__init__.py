@@ -1,0 +1,1 @@
+"""Results on disk: opening them, and writing them whole or not at all."""
