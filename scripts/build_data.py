@@ -1,11 +1,16 @@
 """Build `data/` and FUND's part of `priors/` from the publishers' files.
 
 python -m scripts.build_data SOURCES [PROJECT]
+
+Each module of `scripts/tables` that has a function `tables(sources)` adds the tables it returns.
 """
 
+import importlib
+import pkgutil
 import sys
 from pathlib import Path
 
+import scripts.tables
 from scripts.tables import climate, countries, evidence, fund, outlines, population, scenarios
 
 EXACT = {"fund39_scenario", "damage_estimates", "published_damages"}
@@ -36,6 +41,9 @@ def build(sources: Path, project: Path) -> None:
     }
     base["filled"] = [" ".join(sorted(world.filled[code])) for code in base.index]
     tables["countries"] = base.reset_index()
+    for found in pkgutil.iter_modules(scripts.tables.__path__, "scripts.tables."):
+        module = importlib.import_module(found.name)
+        tables |= module.tables(sources) if hasattr(module, "tables") else {}
     for name, table in tables.items():
         digits = "%.15g" if name in EXACT else "%.7g"
         table.to_csv(project / "data" / f"{name}.csv", index=False, float_format=digits)

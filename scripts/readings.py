@@ -20,7 +20,7 @@ from bayes_fund.engine.simulator import SECTOR, Simulator
 from bayes_fund.inference.damages.damage_models import curve_values
 from bayes_fund.inputs.discount import PAPER_RULES
 from bayes_fund.inputs.experiment import Experiment, prepare
-from bayes_fund.inputs.paths import price_level
+from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.paper import scorecard
 from bayes_fund.paper.claims import indicators

@@ -7,7 +7,7 @@ import numpy as np
 from bayes_fund.engine import compiler, draws
 from bayes_fund.engine.compiler import Curves, Outputs
 from bayes_fund.inputs.experiment import Experiment
-from bayes_fund.inputs.paths import price_level
+from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.scenarios import Arrays
 
 # Draws per call. It never varies, so every draw meets the same instructions and rounds alike.

@@ -12,7 +12,7 @@ from bayes_fund.errors import InputError
 from bayes_fund.inference import jax_samplers
 from bayes_fund.inference.variables import random_variable
 from bayes_fund.inputs.experiment import Experiment
-from bayes_fund.inputs.paths import price_level
+from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.priors import DIMS, Parameter
 from bayes_fund.inputs.registry import custom_curves
 from bayes_fund.readers.places import REGIONS

@@ -14,6 +14,7 @@ from bayes_fund.inputs import paths, posteriors, priors, scenarios
 from bayes_fund.inputs.discount import Rule, parse_rule
 from bayes_fund.inputs.options import Options, resolve_options
 from bayes_fund.inputs.posteriors import Damages, Joint
+from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.priors import Parameters
 from bayes_fund.inputs.rffsp import Trajectories
 from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
@@ -157,7 +158,7 @@ def _checked(options: Options) -> Options:
             )
         if year < first:
             raise InputError(f"The emission year {year} is before this model's first, {first}.")
-    paths.price_level(options.price_year)
+    price_level(options.price_year)
     specs = (parse_rule(spec, places_named(options.places)).spec for spec in options.discount)
     names: dict[str, Any] = {
         "year": tuple(dict.fromkeys(options.year)),
@@ -246,19 +247,8 @@ def _conditioned(experiment: Experiment) -> Experiment:
 
 
 def _planned(options: Options) -> tuple[np.ndarray, list[str]]:
-    population, per_head = scenarios.planned_paths(str(options.scenario))
-    notes: list[str] = []
-    if options.population:
-        population, notes = paths.with_population(Path(options.population), population)
-        notes += (
-            []
-            if options.gdp
-            else ["Income per head is the scenario's, so GDP moves with population."]
-        )
-    if options.gdp:
-        per_head, more = paths.with_gdp(Path(options.gdp), population, per_head)
-        notes += more
-    return np.stack([population, per_head]), notes
+    given = {name: Path(x) for name in ("population", "gdp") if (x := getattr(options, name))}
+    return paths.users_paths(given, (), np.stack(scenarios.planned_paths(str(options.scenario))))
 
 
 def with_rffsp(experiment: Experiment, folder: Path) -> Experiment:

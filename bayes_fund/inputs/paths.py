@@ -1,12 +1,14 @@
 """Join the user's population and GDP to the scenario's paths."""
 
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from bayes_fund.bundled import table
 from bayes_fund.errors import InputError
+from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.scenarios import BASE_YEAR, LAST_YEAR, YEARS
 from bayes_fund.readers.places import countries, words
 from bayes_fund.readers.series import Series, read_series
@@ -19,17 +21,6 @@ SCALES = {
 }
 # How far from the scenario a value may lie before it is taken for a mistake of units.
 PLAUSIBLE_FACTOR = {"population": 30, "gdp": 100}
-
-
-def price_level(year: int) -> float:
-    """Dollars of `year` per 1995 dollar, by the US GDP deflator."""
-    levels = table("deflator").set_index("year").dollars_per_1995_dollar
-    if year not in levels.index:
-        raise InputError(
-            f"The price year {year} is outside the deflator table, {levels.index.min()} to "
-            f"{levels.index.max()}."
-        )
-    return float(levels[year])
 
 
 def _scale(unit: str) -> float:
@@ -138,3 +129,18 @@ def with_gdp(
             "too, state a unit in US$ of one year at market rates, such as 'billion US$2015'."
         )
     return per_head, notes
+
+
+def users_paths(
+    sources: Mapping[str, Path | pd.DataFrame], select: Sequence[str], planned: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
+    """`planned` (population and income per head) after the user's "population" and "gdp"."""
+    (population, per_head), notes = planned, list[str]()
+    if "population" in sources:
+        population, notes = with_population(Path(sources["population"]), population)
+        if "gdp" not in sources:
+            notes.append("Income per head is the scenario's, so GDP moves with population.")
+    if "gdp" in sources:
+        per_head, more = with_gdp(Path(sources["gdp"]), population, per_head)
+        notes += more
+    return np.stack([population, per_head]), notes
