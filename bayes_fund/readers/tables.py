@@ -4,9 +4,11 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import pandas as pd
 
 from bayes_fund.errors import InputError
 from bayes_fund.readers import numbers
@@ -169,9 +171,33 @@ def _from_archive(data: bytes, path: Path, is_header: IsHeader) -> Table | None:
         raise InputError(f"{path} is a damaged or locked workbook or archive: {error}.") from None
 
 
-def read_table(path: Path, is_header: IsHeader, expected: str) -> Table:
-    """The table under the first row that `is_header` accepts. `expected` describes that row."""
-    data = read_bytes(path)
+def read_table(
+    source: Path | str | pd.DataFrame,
+    is_header: IsHeader,
+    expected: str,
+    select: Sequence[str] = (),
+) -> Table:
+    """The table under the first row that `is_header` accepts. `expected` describes that row.
+
+    Each text COLUMN=VALUE of `select` keeps the rows that have that value.
+    """
+    table = _whole_table(source, is_header, expected)
+    for column, _, value in (choice.partition("=") for choice in select):
+        at = table.find(words(column))
+        rows = {k: x for k, x in table.rows.items() if words(table.text(k, at)) == words(value)}
+        if at is None or not rows:
+            raise InputError(f"{table.source} has no row with {column}={value}.")
+        table = replace(table, rows=rows)
+    return table
+
+
+def _whole_table(source: Path | str | pd.DataFrame, is_header: IsHeader, expected: str) -> Table:
+    if isinstance(source, pd.DataFrame):
+        path = Path("The DataFrame")
+        data = source.to_csv(index=any(source.index.names)).encode()
+    else:
+        path = Path(source)
+        data = read_bytes(path)
     if not data.strip():
         raise InputError(f"{path} is empty.")
     if data.startswith(b"PK\x03\x04"):
