@@ -10,8 +10,9 @@ import numpy as np
 
 from bayes_fund import bundled
 from bayes_fund.inference.climate.climate_model import FIRST_YEAR, simulate
+from bayes_fund.inputs.climate import climate_history
 from bayes_fund.inputs.experiment import prepare
-from bayes_fund.inputs.scenarios import BASE_YEAR, climate_history
+from bayes_fund.inputs.scenarios import BASE_YEAR
 
 # Each constant, and the quantity that it is matched to.
 CONSTANTS = {

@@ -180,9 +180,7 @@ def weitzman_polynomial() -> float:
         return 100e-6 * ((warming / a1) ** 2 + (warming / a2) ** exponent)
 
     made = experiment(damage="weitzman2012")
-    costs = Simulator(made, {"weitzman2012": curve}).social_costs(
-        draws.sample(made, range(1000)), 1000
-    )
+    costs = Simulator(made, {"weitzman2012": curve}).results(draws.sample(made, range(1000)), 1000)
     return float((1e6 * costs["nscc"][:, :, 0, 1]).clip(-200, 200).sum(axis=1).mean())
 
 
@@ -206,10 +204,8 @@ def least_squares_tol() -> tuple[np.ndarray, np.ndarray]:
     made = experiment(damage="tol_linear")
     simulator = Simulator(made)
     return (
-        simulator.social_costs(held, 1)["nscc_world"][0, 0],
-        simulator.social_costs(draws.sample(made, range(1000)) | held, 1000)["nscc_world"].mean(0)[
-            0
-        ],
+        simulator.results(held, 1)["nscc_world"][0, 0],
+        simulator.results(draws.sample(made, range(1000)) | held, 1000)["nscc_world"].mean(0)[0],
     )
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import xarray as xr
 
 import bayes_fund as bf
-from bayes_fund.inputs.posteriors import CLIMATE_POSTERIOR, DAMAGE_POSTERIOR
+from bayes_fund.inputs.climate import CLIMATE_POSTERIOR
+from bayes_fund.inputs.curves import DAMAGE_POSTERIOR
 
 BULKY = ("posterior_predictive", "predictions", "log_likelihood")
 

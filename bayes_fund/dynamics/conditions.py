@@ -7,6 +7,8 @@ import pytensor.tensor as pt
 
 from bayes_fund.dynamics.graph import Named, Tensor
 
+BASE_YEAR = 2018
+
 
 @dataclass(frozen=True)
 class Society:

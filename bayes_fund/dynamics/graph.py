@@ -34,9 +34,14 @@ def number(value: float) -> Tensor:
     return pt.constant(value, dtype="float64")
 
 
+def divisor(x: Tensor) -> Tensor:
+    """`x` where it is above 0, else 1. A quotient that a switch discards still has a gradient."""
+    return pt.switch(x > 0, x, 1.0)
+
+
 def power(base: Tensor, exponent: Tensor) -> Tensor:
     """`base ** exponent`, and 0 for a base at or below 0. Equal bases share one logarithm."""
-    return pt.switch(base > 0, pt.exp(exponent * pt.log(pt.maximum(base, TINY))), 0.0)
+    return pt.switch(base > 0, pt.exp(exponent * pt.log(divisor(base))), 0.0)
 
 
 def shape_of(*tensors: Tensor) -> tuple[int, ...]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytensor.tensor as pt
 
+from bayes_fund.dynamics.climate.base import Emissions
 from bayes_fund.dynamics.climate.fund import gases, system
 from bayes_fund.dynamics.conditions import Conditions, Growth, Society, Weather, income_per_head
 from bayes_fund.dynamics.damages.fund import impacts
@@ -66,7 +67,7 @@ def regional_world(p: Named, c: Named, shape: tuple[int, int, int]) -> World:
         carbon_gain = now.carbon_gain + phase * p.carbon_gain_error
         intensity = improved(improved(last.carbon_intensity, energy_gain), carbon_gain)
         efficiency = pt.switch(now.year > 2000, improved(last.energy_efficiency, energy_gain), 1.0)
-        emitted = system.Emissions(
+        emitted = Emissions(
             total(intensity * income + now.land_use_co2 + phase * p.land_use_error),
             now.ch4,
             now.n2o,

@@ -5,8 +5,11 @@ Everything that is not here is a run-time input, so changing it never needs a ne
 
 from dataclasses import dataclass
 
-# Raise this with any change to `dynamics/climate` or the likelihood that alters a calibration.
-CLIMATE_EQUATIONS_VERSION = 1
+from bayes_fund.dynamics.climate.base import Climate
+from bayes_fund.dynamics.damages.base import Evidence
+from bayes_fund.dynamics.discounting import RuleShape
+from bayes_fund.dynamics.economy.abatement import Abatement
+from bayes_fund.dynamics.economy.system import Economy
 
 
 class Layout:
@@ -19,17 +22,19 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class RuleShape:
-    chained: bool  # FUND's yearly chain, rather than a ratio of marginal utilities
-    pooled_growth: bool = False  # follows a group's income per head rather than the place's own
-    pooled_anchor: bool = False  # is stated in a group's dollars rather than the place's own
-
-
-@dataclass(frozen=True)
 class Structure:
+    """Its `repr` keys the compilation cache, so each part is a frozen dataclass of plain values."""
+
     national: bool
-    climate_model: str
-    forms: tuple[str, ...]  # aggregate damage functions; none for FUND's sectors
+    climate: Climate
+    economy: Economy
+    abatement: Abatement
+    evidence: Evidence
     rules: tuple[RuleShape, ...]
     draws: int
-    regional_warming: bool  # sectors feel their region's warming, not the world's
+
+    @property
+    def limits(self) -> dict[str, str]:
+        """The floors and limits that a draw can meet, each with what that means."""
+        parts = (self.climate, self.economy, self.abatement, self.evidence, *self.rules)
+        return {name: meaning for part in parts for name, meaning in part.limits.items()}

@@ -1,11 +1,12 @@
 """What the regional and the national model both hand to the social-cost calculation."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from bayes_fund.dynamics.climate.fund.system import Emissions
+from bayes_fund.dynamics.climate.base import Emissions
 from bayes_fund.dynamics.conditions import Conditions
-from bayes_fund.dynamics.damages.fund.impacts import Outcome
+from bayes_fund.dynamics.damages.base import Outcome
+from bayes_fund.dynamics.economy.abatement import Cut
 from bayes_fund.dynamics.graph import Named, Tensors
 
 
@@ -15,7 +16,9 @@ class Year:
     conditions: Conditions
     outcome: Outcome
     climate: Tensors
-    emissions: Emissions
+    emissions: Emissions  # the world's, with land use and the pulse
+    national: Emissions | None = None  # each country's, without those
+    cut: Cut = field(default_factory=Cut)
 
 
 @dataclass(frozen=True)

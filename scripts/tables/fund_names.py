@@ -8,17 +8,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 CATALOGUE = """
-# climate | climate_response |
+# climate | climate_response | fund_gases
 climatesensitivity | climate_sensitivity | Equilibrium warming for a doubling of CO2 | °C
 ch4ind | ch4_indirect_effect | Methane's indirect forcing, relative to its direct one | 1
 # climate | climate_response | one_box
 lifetempconst | response_time_constant | Time scale of warming: constant term | years
 lifetemplin | response_time_linear | Time scale of warming: term in sensitivity | years/°C
 lifetempqd | response_time_square | Time scale of warming: term in its square | years/°C²
-# climate | sea_level |
+# climate | sea_level | fund_gases
 seas | sea_level_sensitivity | Equilibrium sea-level rise | m/°C
 lifesea | sea_level_lifetime | Time scale of sea-level rise | years
-# gas_cycles | gas_cycles |
+# gas_cycles | gas_cycles | fund_gases
 co2frac1 | co2_share_1 | Share of CO2 that stays in the air for good | 1
 co2frac2 | co2_share_2 | Share of CO2 that enters box 2 | 1
 co2frac3 | co2_share_3 | Share of CO2 that enters box 3 | 1
@@ -40,8 +40,9 @@ cbox30 | co2_box_3_1950 | CO2 in box 3 in 1950 | ppm
 cbox40 | co2_box_4_1950 | CO2 in box 4 in 1950 | ppm
 cbox50 | co2_box_5_1950 | CO2 in box 5 in 1950 | ppm
 acch4_0 | ch4_1950 | Methane in 1950 | ppb
-# economy | growth |
+# economy | growth | fund_growth
 ecgradd | income_growth_error | Long-run error in the growth of income per head | % points/year
+# economy | growth |
 gdp90 | income_1990 | The region's GDP in 1990 | billion 1995 US$
 pop90 | population_1990 | The region's population in 1990 | million
 # economy | growth | regions
@@ -164,7 +165,7 @@ vslypc0 | value_of_life_reference_income | That reference income | 1995 US$/pers
 vmorbbm | value_of_illness | Cost of a year of illness at its reference income | 1995 US$
 vmorbel | value_of_illness_income_elasticity | Income elasticity of that cost | 1
 vmorbypc0 | value_of_illness_reference_income | That reference income | 1995 US$/person
-# coast | sea_level | sectoral
+# coast | sea_level | coast
 pc | protection_cost | Cost of protecting the region's whole coast | billion 1995 US$/m
 slrprtp | coastal_time_preference | Coastal planners' rate of time preference | 1/year
 dlbm | dryland_loss_at_1m | The region's unprotected land lost at 1 m | km²

@@ -1,1 +1,9 @@
-"""From emissions to concentrations, forcing, temperature and sea level."""
+"""From emissions to temperature and sea level. A new climate needs a line in `CLIMATES`."""
+
+from bayes_fund.dynamics.climate.base import Climate
+from bayes_fund.dynamics.climate.fund.system import FundClimate
+
+CLIMATES: dict[str, Climate] = {
+    "one_box": FundClimate("one_box"),
+    "two_layer": FundClimate("two_layer"),
+}

@@ -2,10 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.conditions import Society
+from bayes_fund.dynamics.conditions import Conditions, Society
+from bayes_fund.dynamics.damages.base import Damage, Evidence, Outcome, Setting
 from bayes_fund.dynamics.graph import Named, Tensor, power, total
 
 type Curve = Callable[..., Tensor]
@@ -88,3 +90,29 @@ def vulnerability(elasticity: Tensor, society: Society, base: Society) -> Tensor
 
 def national_loss(loss_pct: Tensor, relative: Tensor, income: Tensor) -> Tensor:
     return 0.01 * within_gdp(loss_pct * relative) * income
+
+
+@dataclass(frozen=True)
+class AggregateCurves(Evidence):
+    """One curve for the whole loss, chosen in each draw from `forms`."""
+
+    forms: tuple[str, ...]
+    own: tuple[tuple[str, Curve], ...] = ()  # the user's functions among them
+
+    @property
+    def sectors(self) -> tuple[str, ...]:
+        return ("aggregate",)
+
+    @property
+    def has_own_code(self) -> bool:
+        return bool(self.own)
+
+    def bind(self, setting: Setting) -> Damage:
+        curves = [(BUILT_IN | dict(self.own))[form] for form in self.forms]
+
+        def step(now: Conditions, *_: Named) -> Outcome:
+            relative = vulnerability(setting.c.income_elasticity, now.society, setting.observed)
+            loss_pct = chosen_curve(curves, setting.p, now.weather.warming)
+            return Outcome({"aggregate": national_loss(loss_pct, relative, now.society.income)})
+
+        return Damage({}, step)

@@ -1,22 +1,15 @@
 """One year of the whole climate, and the run from 1750 that projection and calibration share."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import pytensor.tensor as pt
 
+from bayes_fund.dynamics.climate.base import Climate, Emissions, prescribed
 from bayes_fund.dynamics.climate.fund import forcing, gases, response
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, over_years
 
-
-class Emissions(NamedTuple):
-    co2: Tensor  # Mt C
-    ch4: Tensor  # Mt
-    n2o: Tensor  # Mt N
-    sf6: Tensor  # kt
-
-    def plus(self, pulse: Tensor) -> "Emissions":
-        """Add `pulse`, which has a row for each gas."""
-        return Emissions(*(amount + pulse[row] for row, amount in enumerate(self)))
+# Raise this with any change to these equations or their likelihood that alters a calibration.
+CLIMATE_EQUATIONS_VERSION = 1
 
 
 def step(
@@ -77,11 +70,6 @@ def other_forcing(p: Named, now: Named, so2: Tensor) -> Tensor:
     return sulphate + forcing.cfc_forcing(now.cfc11, now.cfc12) + p.ozone_scale * now.ozone_forcing
 
 
-def prescribed(now: Named) -> tuple[Emissions, Tensor]:
-    """A year's given emissions of the four gases and of SO2."""
-    return Emissions(now.fossil_co2, now.ch4, now.n2o, now.sf6), now.so2
-
-
 def at_rest(model: str, p: Named) -> Tensors:
     """The climate before industry."""
     layers = ["temperature", "deep_temperature"] if model == "two_layer" else ["temperature"]
@@ -112,3 +100,29 @@ def from_1750(model: str, p: Named, yearly: Tensors, shape: tuple[int, ...]) -> 
 
     start = {name: expand(x, shape) for name, x in at_rest(model, p).items()}
     return over_years(one_year, start, yearly)[1]
+
+
+@dataclass(frozen=True)
+class FundClimate(Climate):
+    response: str  # a key of `response.RESPONSES`
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return ("fund_gases", self.response)
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return ("cfc11", "cfc12", "ozone_forcing")
+
+    def from_1750(self, p: Named, history: Tensors, shape: tuple[int, ...]) -> Tensors:
+        return from_1750(self.response, p, history, shape)
+
+    def carried(self, p: Named) -> tuple[str, ...]:
+        return tuple(at_rest(self.response, p))
+
+    def step(
+        self, p: Named, last: Named, now: Named, fossil: Emissions, so2: Tensor
+    ) -> tuple[Tensors, Emissions]:
+        emitted = background(p, now, fossil).plus(now.pulse)
+        other = other_forcing(p, now, so2)
+        return step(self.response, p, last, now.year, emitted, other), emitted

@@ -32,6 +32,8 @@ def steady_disruption(p: Named, warming_rate: Tensor) -> Tensors:
 
 
 class Agriculture(Sector):
+    reports = ("agriculture", "co2_fertilisation")
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         share = p.agriculture_share_1990 * now.society.development(-p.agriculture_income_elasticity)
         return {"farm_output": share * now.society.income}

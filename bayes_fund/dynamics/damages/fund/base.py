@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from bayes_fund.dynamics.conditions import Conditions
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors
@@ -20,12 +21,17 @@ class Impact:
     details: Tensors = field(default_factory=dict)  # only reported
 
 
+@dataclass(frozen=True)
 class Sector(ABC):
     """FUND's equations for one kind of impact, split into exposure and response.
 
     Exposure is the part of an equation that does not add up over countries, such as a power of
     income. The national model rescales it so that it does; the regional model takes it as it is.
     """
+
+    reports: ClassVar[tuple[str, ...]]  # the names of its losses
+    reads: ClassVar[tuple[str, ...]] = ()  # the columns of `data/countries.csv` in its `weights`
+    needs: ClassVar[str] = "sectoral"  # what its priors' `needs` says
 
     @abstractmethod
     def exposure(self, p: Named, now: Conditions) -> Tensors:

@@ -21,6 +21,8 @@ def survival(p: Named, warming_rate: Tensor) -> Tensor:
 
 
 class Biodiversity(Sector):
+    reports = ("biodiversity",)
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         concern = saturating(now.society.income_per_head, p.biodiversity_half_income)
         reference = saturating(p.biodiversity_reference_income, p.biodiversity_half_income)

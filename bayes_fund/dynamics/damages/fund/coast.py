@@ -10,7 +10,7 @@ import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions, Society
 from bayes_fund.dynamics.damages.fund.base import Impact, Sector
-from bayes_fund.dynamics.graph import TINY, Named, Tensor, Tensors, power
+from bayes_fund.dynamics.graph import TINY, Named, Tensor, Tensors, divisor, power
 
 LAND_THAT_CAN_FLOOD = 0.9  # of an atoll's area; FUND's regional limits do not protect a country
 
@@ -53,10 +53,9 @@ def protected_share(
         + p.wetland_density_elasticity * growth.density
         + p.wetland_scarcity_elasticity * shrinking
     )
-    cost = building / discount + pt.switch(
-        wetland_gain < -1, 0.0, squeezed / (discount - wetland_gain)
-    )
-    optimum = pt.maximum(1 - cost * (discount - land_gain) / (2 * land), 0)
+    wetland = pt.switch(wetland_gain < -1, 0.0, squeezed / divisor(discount - wetland_gain))
+    cost = building / divisor(discount) + wetland
+    optimum = pt.maximum(1 - cost * (discount - land_gain) / divisor(2 * land), 0)
     pointless = (now.weather.sea_rise < 0) | (land_gain < -1) | (discount <= 0)
     nothing_to_gain = (wetland_gain >= discount) | (land <= 0)
     priceless = land_gain >= discount
@@ -110,6 +109,10 @@ def intact(limit: Tensor) -> Tensors:
 
 
 class Coast(Sector):
+    reports = ("dryland", "coastal_protection", "migration", "wetland")
+    needs = "coast"
+    reads = ("coast_share", "lowland_share", "wetland_share")
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society
         whole = pt.ones(now.membership.type.shape[:1])

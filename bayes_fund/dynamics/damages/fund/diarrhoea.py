@@ -5,7 +5,7 @@ import pytensor.tensor as pt
 from bayes_fund.dynamics.conditions import Conditions
 from bayes_fund.dynamics.damages.fund.base import Impact, Sector
 from bayes_fund.dynamics.damages.fund.valuation import at_risk, illness_value, toll
-from bayes_fund.dynamics.graph import Named, Tensor, Tensors, power
+from bayes_fund.dynamics.graph import Named, Tensor, Tensors, divisor, power
 
 WARMING_BY_1990 = 0.49  # °C
 
@@ -16,10 +16,12 @@ def temperature_ratio(p: Named, warming: Tensor) -> Tensor:
     A country uses its region's, because the ratio explodes for a temperature near 0 °C.
     """
     before = p.temperature_1990 - WARMING_BY_1990 * p.land_warming_ratio
-    return 1 + pt.switch(before > 0, p.land_warming_ratio / before, 0.0) * warming
+    return 1 + pt.switch(before > 0, p.land_warming_ratio / divisor(before), 0.0) * warming
 
 
 class Diarrhoea(Sector):
+    reports = ("diarrhoea",)
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society
         dying = p.diarrhoea_mortality * s.population * s.development(p.diarrhoea_death_elasticity)

@@ -16,6 +16,8 @@ def demand(society: Society, elasticity: Tensor) -> Tensor:
 
 
 class Energy(Sector):
+    reports = ("heating", "cooling")
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         return {
             "heating_demand": demand(now.society, p.heating_income_elasticity),

@@ -8,6 +8,8 @@ from bayes_fund.dynamics.graph import Named, Tensors, power
 
 
 class Forests(Sector):
+    reports = ("forests",)
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         society = now.society
         return {"forestry": society.income * society.development(p.forests_income_elasticity)}

@@ -33,6 +33,8 @@ def rate_limit(p: Named, now: Conditions, mortality_1990: Tensor, ageing: Tensor
 
 
 class HeatAndCold(Sector):
+    reports = ("cardiovascular", "respiratory")
+
     # The caps make these equations nonlinear throughout, so all of each counts as exposure.
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society

@@ -7,6 +7,9 @@ from bayes_fund.dynamics.graph import Named, Tensors, power
 
 
 class Hurricanes(Sector):
+    reports = ("hurricanes",)
+    reads = ("cyclone_weight",)
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society
         people = 1000 * p.hurricane_mortality * s.population
@@ -28,6 +31,8 @@ class Hurricanes(Sector):
 
 
 class ExtratropicalStorms(Sector):
+    reports = ("extratropical_storms",)
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society
         people = 1000 * p.storm_mortality * s.population * s.development(p.storm_death_elasticity)

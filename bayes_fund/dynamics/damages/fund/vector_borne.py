@@ -11,6 +11,9 @@ DISEASES = ("dengue", "malaria", "schistosomiasis")
 
 
 class VectorBorne(Sector):
+    reports = DISEASES
+    reads = ("malaria_share",)
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society
         vulnerable = s.population * s.development(p.vector_borne_income_elasticity)

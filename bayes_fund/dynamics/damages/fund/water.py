@@ -8,6 +8,8 @@ from bayes_fund.dynamics.graph import Named, Tensors, power
 
 
 class Water(Sector):
+    reports = ("water",)
+
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society
         income_1990 = s.income_per_head_1990 * s.population_1990 / 1000

@@ -1,0 +1,143 @@
+"""One year of the national economies.
+
+The loop starts in the base year itself, from a year 2017 that the scenario's first growth rates
+imply. So 2018 equals the observations, and 2019 follows from it like any other year.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import pytensor.tensor as pt
+
+from bayes_fund.dynamics.conditions import BASE_YEAR, Growth, Society, income_per_head
+from bayes_fund.dynamics.economy import production
+from bayes_fund.dynamics.economy.emissions import EmissionModel, improved
+from bayes_fund.dynamics.equations import Equations
+from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, shape_of
+
+
+def society(p: Named, c: Named, per_head: Tensor, population: Tensor, shares: Named) -> Society:
+    """Countries with their base-year area, and the shares and efficiency in `shares`."""
+    region_population = c.population @ c.membership @ c.membership.T
+    return Society(
+        income_per_head=per_head,
+        log_income_per_head=pt.log(per_head),
+        population=population,
+        log_population=pt.log(population),
+        area=c.area,
+        old_share=shares.old_share,
+        urban_share=shares.urban_share,
+        energy_efficiency=shares.energy_efficiency,
+        income_per_head_1990=income_per_head(p.income_1990, p.population_1990),
+        population_1990=p.population_1990 * (c.population / region_population),
+    )
+
+
+def observed_society(p: Named, c: Named) -> Society:
+    return society(p, c, income_per_head(c.income, c.population), c.population, c)
+
+
+def grow(p: Named, c: Named, last: Named, now: Named) -> tuple[Society, Tensors]:
+    """This year's societies, and the economy's state."""
+    phase = production.ramp(now.year - BASE_YEAR)
+    by_2050, by_2100 = production.population_deviations(p, c)
+    drift = c.shocked * by_2050 * now.towards_2050 + c.shocked * by_2100 * now.towards_2100
+    population = pt.maximum(
+        now.population_growth * pt.exp(drift) * (last.population + last.people_gained),
+        production.LEAST_POPULATION,
+    )
+    log_population = pt.log(population)
+
+    # Productivity is whatever gives the scenario's income to an economy without shocks or impacts.
+    planned = production.capital(p, last.planned_capital, now.savings_rate, last.planned_income)
+    productivity = pt.log(now.income_per_head) - production.log_factor_input(
+        p, planned, pt.log(now.population)
+    )
+    luck = last.luck + c.shocked * (1 - p.capital_share) * p.income_growth_error / 100 * phase
+    capital = production.capital(p, last.capital, now.savings_rate, last.net_income)
+    log_per_head = pt.maximum(
+        productivity + luck + production.log_factor_input(p, capital, log_population),
+        math.log(production.LEAST_INCOME_PER_HEAD),
+    )
+    energy_luck = improved(last.energy_luck, phase * p.energy_gain_error)
+    countries = replace(
+        society(p, c, pt.exp(log_per_head), population, now),
+        log_income_per_head=log_per_head,
+        log_population=log_population,
+        area=last.area,
+        energy_efficiency=now.energy_efficiency * energy_luck,
+    )
+    return countries, {
+        "population": population,
+        "income": countries.income,
+        "income_per_head": countries.income_per_head,
+        "density": countries.density,
+        "capital": capital,
+        "planned_capital": planned,
+        "planned_income": now.income_per_head * now.population / 1000,
+        "luck": luck,
+        "energy_luck": energy_luck,
+    }
+
+
+@dataclass(frozen=True)
+class Economy(Equations):
+    emissions: EmissionModel
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return ("fund_growth", *self.emissions.needs)
+
+    @property
+    def limits(self) -> dict[str, str]:
+        return self.emissions.limits
+
+    def observed(self, p: Named, c: Named) -> Society:
+        """The countries in 2018."""
+        return observed_society(p, c)
+
+    def start(
+        self, p: Named, c: Named, yearly: Tensors, shape: tuple[int, int, int]
+    ) -> tuple[Society, Growth, Tensors]:
+        """The countries in 2017, and the state. `shape` is (runs, draws, countries)."""
+        first, second = (Named({name: x[t] for name, x in yearly.items()}) for t in (0, 1))
+        richer = second.income_per_head / first.income_per_head
+        before = society(
+            p, c, first.income_per_head / richer, first.population / first.population_growth, first
+        )
+        growth = richer * first.population_growth - 1
+        capital = production.balanced_capital(p, first.savings_rate, before.income, growth)
+        by_run = {
+            "population": before.population,
+            "income_per_head": before.income_per_head,
+            "density": before.density,
+            "area": c.area,
+            "capital": capital,
+            "net_income": before.income,
+            "people_gained": 0.0,
+        }
+        state = {
+            "planned_capital": capital,
+            "planned_income": expand(before.income, shape_of(capital)),
+            **{name: expand(x, shape) for name, x in by_run.items()},
+            "luck": expand(0.0, shape[1:]),
+            "energy_luck": expand(1.0, shape[1:]),
+            **self.emissions.start(p, c, shape),
+        }
+        return before, Growth.of(richer, first.population_growth), state
+
+    def grow(self, p: Named, c: Named, last: Named, now: Named) -> tuple[Society, Growth, Tensors]:
+        """This year's countries, and the state but for what `after_impacts` gives."""
+        countries, state = grow(p, c, last, now)
+        richer = countries.income_per_head / last.income_per_head
+        return countries, Growth.of(richer, countries.density / last.density), state
+
+    def after_impacts(
+        self, countries: Society, market_loss: Tensor, people_gained: Tensor, land_lost: Tensor
+    ) -> Tensors:
+        """From billion US$, million people and km²."""
+        return {
+            "net_income": countries.income - market_loss,
+            "people_gained": people_gained,
+            "area": countries.area - land_lost,
+        }
