@@ -45,8 +45,11 @@ def digest(*parts: object) -> str:
 @cache
 def source_digest() -> str:
     """Changes with any edit of the code that turns inputs into draws."""
-    files = [
-        *PACKAGE.glob("dynamics/**/*.py"),
-        *PACKAGE.glob("engine/*.py"),
-    ]
+    files = [*PACKAGE.glob("dynamics/**/*.py"), *PACKAGE.glob("engine/**/*.py")]
     return digest([path.read_bytes() for path in sorted(files)])
+
+
+def tables_digest() -> str:
+    """Changes with any edit of the bundled tables and priors."""
+    files = [*DATA.glob("*.csv"), *PRIORS.glob("*.toml")]
+    return digest([path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(files)])

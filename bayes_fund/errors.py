@@ -1,8 +1,9 @@
 """How the package says that something is wrong."""
 
+import contextlib
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class InputError(ValueError):
@@ -19,6 +20,19 @@ class BayesFundWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, BayesFundWarning, stacklevel=3)
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Our warnings, as a list that is whole once the block ends, so that a result can keep them."""
+    texts: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=BayesFundWarning) as caught:
+        yield texts
+    for x in caught:
+        if x.category is BayesFundWarning:
+            texts.append(str(x.message))
+        else:
+            warnings.warn_explicit(x.message, x.category, x.filename, x.lineno)
 
 
 def unknown(kind: str, name: object, choices: Iterable[str], hint: str = "") -> InputError:

@@ -13,20 +13,22 @@ import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import jax
 import numpy as np
 import platformdirs
+import pytensor
+import pytensor.tensor as pt
 from jax.experimental import serialize_executable
+from pytensor.graph.traversal import ancestors
 
 from bayes_fund.bundled import digest, source_digest
+from bayes_fund.dynamics.model import Model, Outputs
 from bayes_fund.dynamics.structure import Layout, Structure
+from bayes_fund.engine import settings
 from bayes_fund.engine.program import Program
 from bayes_fund.storage.stored import library_versions
-
-type Outputs = Literal["social_costs", "trajectories"]
-type Curves = Mapping[str, Callable[..., Any]]
 
 XLA_OPTIONS = {
     "xla_cpu_prefer_vector_width": 512,
@@ -39,37 +41,46 @@ XLA_OPTIONS = {
     "xla_cpu_experimental_ynn_fusion_type": "",
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
 }
-KEPT_PROGRAMS = 64
+KEPT_PROGRAMS, PROGRAMS_IN_MEMORY = 256, 24
+COTANGENT = "cotangent/"
+
+type Shapes = Mapping[str, tuple[int, ...]]
 
 _programs: dict[str, "Program"] = {}
 _lock = threading.Lock()
 
 
 def build_graph(
-    structure: Structure, shapes: Mapping[str, tuple[int, ...]], outputs: Outputs, custom: Curves
+    structure: Structure, shapes: Shapes, outputs: Outputs
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The inputs that matter and the outputs, by name."""
-    import pytensor.tensor as pt
-    from pytensor.graph.traversal import ancestors
-
-    from bayes_fund.dynamics.damages.curves import BUILT_IN
-    from bayes_fund.dynamics.social_cost import Model
-
     inputs = {name: pt.tensor(name, shape=shape, dtype="float64") for name, shape in shapes.items()}
-    curves = tuple({**BUILT_IN, **custom}[form] for form in structure.forms)
-    results = getattr(Model(structure, curves, inputs), outputs)()
+    with pytensor.config.change_flags(floatX="float64"):
+        results = outputs(Model(structure, inputs))
     used = set(ancestors(results.values()))
     return {name: x for name, x in inputs.items() if x in used}, results
 
 
-def _compile(inputs: dict[str, Any], results: dict[str, Any], places: int) -> Program:
-    from bayes_fund.engine.lowering import to_jax
+def _compile(
+    structure: Structure, shapes: Shapes, outputs: Outputs, wrt: tuple[str, ...]
+) -> Program:
+    inputs, results = build_graph(structure, shapes, outputs)
+    places, *_ = shapes.get(Layout.CONSTANT + "membership", (0,))
+    takes, gives = {name: x.type.shape for name, x in inputs.items()}, tuple(results)
+    with settings.our_own():
+        from bayes_fund.engine import lowering
 
-    function = to_jax(list(inputs.values()), list(results.values()), places)
-    with jax.enable_x64(True), jax.default_device(jax.devices("cpu")[0]):
-        specs = [jax.ShapeDtypeStruct(x.type.shape, np.float64) for x in inputs.values()]
-        executable = jax.jit(function).lower(*specs).compile(XLA_OPTIONS)
-    return Program(serialize_executable.serialize(executable), tuple(inputs), tuple(results))
+        if wrt:
+            gives = tuple(name for name in wrt if name in inputs)
+            function = lowering.pullback(inputs, list(results.values()), gives)
+            takes |= {COTANGENT + name: x.type.shape for name, x in results.items()}
+        else:
+            function = lowering.to_jax(list(inputs.values()), list(results.values()), places)
+        specs = [jax.ShapeDtypeStruct(shape, np.float64) for shape in takes.values()]
+        executable = jax.jit(function, keep_unused=True).lower(*specs).compile(XLA_OPTIONS)
+    program = Program(serialize_executable.serialize(executable), tuple(takes), gives)
+    program.rehearse()
+    return program
 
 
 def cache_folder() -> Path:
@@ -82,12 +93,13 @@ def _machine() -> list[object]:
 
 
 def _load(path: Path) -> Program | None:
-    """None if the entry is absent or damaged in any way."""
+    """None if the entry is absent, damaged in any way, or does not run."""
     try:
         data = path.read_bytes()
         if hashlib.sha256(path.name.encode() + data[32:]).digest() != data[:32]:
             return None
         program = Program(*pickle.loads(data[32:]))
+        program.rehearse()
     except Exception:
         return None
     with contextlib.suppress(OSError):
@@ -109,32 +121,30 @@ def _store(path: Path, program: Program) -> None:
             old.unlink()
 
 
-def cache_key(structure: Structure, shapes: Mapping[str, tuple[int, ...]], outputs: Outputs) -> str:
-    return digest(structure, dict(shapes), outputs, source_digest(), library_versions(), _machine())
-
-
 def compiled(
     structure: Structure,
-    shapes: Mapping[str, tuple[int, ...]],
+    shapes: Shapes,
     outputs: Outputs,
-    custom: Curves,
     on_compile: Callable[[], None] = lambda: None,
+    wrt: tuple[str, ...] = (),
 ) -> Program:
-    """From memory, from disk, or newly made."""
-    key = cache_key(structure, shapes, outputs)
+    """From memory, from disk, or newly made.
+
+    With `wrt`, the program takes a cotangent for each output, and gives those inputs' gradients.
+    """
+    graph = (structure, dict(shapes), outputs.__module__, outputs.__qualname__, wrt)
+    key = digest(graph, source_digest(), library_versions(), _machine())
     path = cache_folder() / f"{key}.program"
-
-    def make() -> Program:
-        on_compile()
-        places, *_ = shapes.get(Layout.CONSTANT + "membership", (0,))
-        return _compile(*build_graph(structure, shapes, outputs, custom), places)
-
     with _lock:
-        if custom:  # no key can cover a user's function, so it is compiled every time
-            return make()
-        program = _programs.get(key) or _load(path)
+        if structure.evidence.has_own_code:  # no key can cover that, so it is compiled every time
+            on_compile()
+            return _compile(structure, shapes, outputs, wrt)
+        program = _programs.pop(key, None) or _load(path)
         if program is None:
-            program = make()
+            on_compile()
+            program = _compile(structure, shapes, outputs, wrt)
             _store(path, program)
         _programs[key] = program
+        for old in list(_programs)[:-PROGRAMS_IN_MEMORY]:
+            del _programs[old]
         return program

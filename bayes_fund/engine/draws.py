@@ -11,8 +11,9 @@ from collections.abc import Collection
 import numpy as np
 
 from bayes_fund.dynamics.structure import Layout
-from bayes_fund.inputs import scenarios
+from bayes_fund.inputs import economy
 from bayes_fund.inputs.experiment import Experiment
+from bayes_fund.inputs.part import Joint
 from bayes_fund.inputs.scenarios import Arrays
 
 
@@ -28,6 +29,13 @@ def stream(
     return (bits + 0.5) * 2.0**-52
 
 
+def joint_rows(
+    experiment: Experiment, joint: Joint, draws: range, redrawn: Collection[str]
+) -> np.ndarray:
+    u = stream(experiment, joint.name, draws, joint.group in redrawn)
+    return joint.rows(u, ordered=experiment.options.sampling == "sobol")
+
+
 def sample(experiment: Experiment, draws: range, redrawn: Collection[str] = ()) -> Arrays:
     """The uncertain parameters, by draw. Groups in `redrawn` come from the second stream."""
     values = {}
@@ -36,7 +44,7 @@ def sample(experiment: Experiment, draws: range, redrawn: Collection[str] = ()) 
             u = stream(experiment, name, draws, p.group in redrawn, p.prior["lower"].shape)
             values[name] = p.pinned(p.prior.quantile(u), experiment.places)
     for joint in experiment.joints:
-        rows = joint.rows(stream(experiment, joint.name, draws, joint.group in redrawn))
+        rows = joint_rows(experiment, joint, draws, redrawn)
         values |= {name: column[rows] for name, column in joint.columns.items()}
     return values
 
@@ -65,9 +73,8 @@ def graph_inputs(experiment: Experiment, values: Arrays, width: int) -> Arrays:
         elif parameter and parameter.dims == ("region",):
             x = x[:, region_index]
         inputs[Layout.PARAMETER + name] = np.ascontiguousarray(x, dtype=float)
-    if experiment.rffsp and experiment.planned is not None and "rffsp_run" in values:
-        runs = inputs.pop(Layout.PARAMETER + "rffsp_run").ravel().astype(int)
-        read = {run: experiment.rffsp.paths(run, *experiment.planned) for run in set(runs)}
-        planned = np.stack([read[run] for run in runs], axis=2)[:, : len(experiment.years)]
-        inputs |= {Layout.YEARLY + n: x for n, x in scenarios.path_drivers(*planned).items()}
+    if experiment.rffsp and economy.RFFSP_RUN in values:
+        runs = inputs.pop(Layout.PARAMETER + economy.RFFSP_RUN).ravel().astype(int)
+        drivers = economy.drawn_drivers(experiment.rffsp, np.asarray(experiment.planned), runs)
+        inputs |= {Layout.YEARLY + n: x[: len(experiment.years)] for n, x in drivers.items()}
     return inputs

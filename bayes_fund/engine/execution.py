@@ -2,7 +2,8 @@
 
 import contextlib
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,12 +11,14 @@ import numpy as np
 import pydantic
 from pydantic import Field
 from rich.console import Console
+from rich.markup import escape
 from rich.progress import MofNCompleteColumn, Progress
 
 from bayes_fund.engine import draws
 from bayes_fund.engine.simulator import Simulator
 from bayes_fund.engine.workers import Batch, Cluster, Job, Threads
 from bayes_fund.errors import InputError
+from bayes_fund.inputs.economy import RFFSP_RUN
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.options import Whole, validated
 from bayes_fund.storage.workspace import Workspace
@@ -56,46 +59,69 @@ class Execution(pydantic.BaseModel):
 
 def _check_trajectories(experiment: Experiment, batches: list[Batch]) -> None:
     """Read each RFF-SP file that will be drawn, so that a bad one stops the run now."""
-    if experiment.rffsp and experiment.planned is not None:
-        joint = next(joint for joint in experiment.joints if "rffsp_run" in joint.columns)
-        streams = {(batch.draws, joint.group in batch.redrawn) for batch in batches}
-        u = [draws.stream(experiment, joint.name, *stream) for stream in streams]
-        for run in np.unique(joint.columns["rffsp_run"][joint.rows(np.concatenate([[0], *u]))]):
-            experiment.rffsp.levels(int(run), experiment.planned[0])
+    if experiment.rffsp:
+        joint = next(joint for joint in experiment.joints if RFFSP_RUN in joint.columns)
+        rows = [draws.joint_rows(experiment, joint, x.draws, x.redrawn) for x in batches]
+        population = np.asarray(experiment.planned)[0]
+        for run in np.unique(joint.columns[RFFSP_RUN][np.concatenate([[0], *rows]).astype(int)]):
+            experiment.rffsp.levels(int(run), population)
 
 
-def compute(
-    job: Job, batches: list[Batch], kind: str, how: Execution, space: Workspace
-) -> Simulator:
-    """Put every batch that is still missing into the workspace."""
+def _identity(job: Job) -> dict[str, Any]:
     experiment = job.experiment
-    identity = experiment.options.model_dump(mode="json") | {
-        "command": kind,
+    return experiment.options.model_dump(mode="json") | {
         "inputs": experiment.hashes(),
         "version": job.version,
         # A user's own function cannot be compared with an earlier one, so it never resumes.
-        "own_functions": job.key if job.custom else None,
+        "own_functions": job.key if experiment.damages.equations.has_own_code else None,
     }
-    space.adopt(identity)
-    _check_trajectories(experiment, batches)
-    missing = [batch for batch in batches if not space.has(batch.name)]
-    total = sum(len(batch.draws) for batch in batches)
-    done = total - sum(len(batch.draws) for batch in missing)
-    with how.pool() as pool:
-        for note in experiment.notes:
-            how.say(note)
-        if done:
-            how.say(f"Resuming: {done:,} of {total:,} draws are finished.")
-        simulator = job.simulator(
-            lambda: how.say("Compiling the model, once. This takes about half a minute.")
+
+
+@dataclass(frozen=True)
+class Session:
+    """Workers and a folder. Each finished batch is saved there, so that a command can resume."""
+
+    how: Execution
+    space: Workspace
+    pool: Threads | Cluster
+
+    def simulator(self, job: Job) -> Simulator:
+        return job.simulator(
+            lambda: self.how.say("Compiling the model, once. This takes about half a minute.")
         )
+
+    def compute(self, job: Job, batches: list[Batch], label: str = "Drawing") -> None:
+        """Put every batch that is still missing into the workspace. Their names must be unique."""
+        _check_trajectories(job.experiment, batches)
+        missing = [batch for batch in batches if not self.space.has(batch.name)]
+        total = sum(len(batch.draws) for batch in batches)
+        done = total - sum(len(batch.draws) for batch in missing)
+        if done:
+            self.how.say(f"Resuming: {done:,} of {total:,} draws are finished.")
+        if not missing:
+            return
+        self.simulator(job)
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(
-            *columns, console=Console(stderr=True), disable=how.quiet or not total
-        ) as bar:
-            task = bar.add_task("Drawing", total=total, completed=done)
-            with contextlib.closing(pool.map(job, missing)) as finished:
+        with Progress(*columns, console=Console(stderr=True), disable=self.how.quiet) as bar:
+            task = bar.add_task(escape(label), total=total, completed=done)
+            with contextlib.closing(self.pool.map(job, missing)) as finished:
                 for batch, arrays in finished:
-                    space.put(batch.name, arrays)
+                    self.space.put(batch.name, arrays)
                     bar.advance(task, len(batch.draws))
-    return simulator
+
+    def read(self, batches: Iterable[Batch], name: str) -> np.ndarray:
+        """One output of these batches, joined along the draws."""
+        return np.concatenate([self.space.get(batch.name, name)[name] for batch in batches])
+
+
+@contextlib.contextmanager
+def session(
+    command: str, jobs: Sequence[Job], how: Execution, space: Workspace, **more: Any
+) -> Iterator[Session]:
+    """`jobs` and `more` (plain values) say what the batches in the folder must have been made by."""
+    first, *others = map(_identity, jobs)
+    space.adopt(first | {"command": command, "other_runs": others} | more)
+    with how.pool() as pool:
+        for note in dict.fromkeys(note for job in jobs for note in job.experiment.notes):
+            how.say(note)
+        yield Session(how, space, pool)

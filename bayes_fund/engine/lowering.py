@@ -11,14 +11,16 @@ from collections.abc import Callable
 from typing import Any
 
 import jax
-import pytensor
 import pytensor.tensor as pt
+from pytensor.compile.io import In, Out
+from pytensor.compile.maker import FunctionMaker
 from pytensor.compile.mode import Mode
 from pytensor.graph import Apply, FunctionGraph
 from pytensor.graph.rewriting.basic import MergeOptimizer
 from pytensor.graph.rewriting.db import RewriteDatabaseQuery
 from pytensor.graph.traversal import toposort
 from pytensor.link.jax.dispatch import jax_funcify
+from pytensor.link.jax.linker import JAXLinker
 from pytensor.scan.op import Scan
 from pytensor.tensor.elemwise import DimShuffle, Elemwise
 from pytensor.tensor.subtensor import Subtensor
@@ -33,7 +35,7 @@ COSTS = {"exp": 20, "log": 20, "log1p": 20, "true_divide": 6, "sqrt": 8, "arctan
 COST_OF_KEEPING = 6
 
 # PyTensor's algebra takes long, and regroups the products that the equations arrange to share.
-MODE = Mode("jax", RewriteDatabaseQuery(include=["merge"]))
+MODE = Mode(JAXLinker(), RewriteDatabaseQuery(include=["merge"]))
 
 
 keep = InJax(jax.lax.optimization_barrier)
@@ -93,9 +95,33 @@ def _with_marks(outputs: list[Tensor], padding: Padding, in_loop: bool) -> list[
     return [new.get(x, x) for x in outputs]
 
 
+def _merged(inputs: list[Tensor], outputs: list[Tensor]) -> FunctionGraph:
+    """Rewritten for JAX, but not linked: linking would set the user's precision."""
+    return FunctionMaker(
+        list(map(In, inputs)), list(map(Out, outputs)), MODE, on_unused_input="ignore"
+    ).fgraph
+
+
 def to_jax(inputs: list[Tensor], outputs: list[Tensor], places: int) -> Callable[..., Any]:
-    graph = pytensor.function(inputs, outputs, mode=MODE, on_unused_input="ignore").maker.fgraph
+    graph = _merged(inputs, outputs)
     marked = FunctionGraph(
         graph.inputs, _with_marks(graph.outputs, Padding(places), False), clone=False
     )
     return jax_funcify(marked)
+
+
+def pullback(
+    inputs: dict[str, Tensor], outputs: list[Tensor], wrt: tuple[str, ...]
+) -> Callable[..., Any]:
+    """From the inputs and a cotangent for each output to the gradients of those in `wrt`."""
+    function = jax_funcify(_merged(list(inputs.values()), outputs))
+
+    def gradients(*arguments: Any) -> Any:
+        given = dict(zip(inputs, arguments, strict=False))
+
+        def varied(*values: Any) -> Any:
+            return tuple(function(*(given | dict(zip(wrt, values, strict=True))).values()))
+
+        return jax.vjp(varied, *(given[name] for name in wrt))[1](arguments[len(inputs) :])
+
+    return gradients

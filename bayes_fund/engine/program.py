@@ -39,6 +39,11 @@ class Program:
         with jax.enable_x64(True):
             return deserialize_and_load(*self.code, backend=_single_core_client())
 
+    def rehearse(self) -> None:
+        """Run once on zeros. A program whose kernels are missing only says so when it is called."""
+        shapes = (x.shape for x in jax.tree.leaves(self._idle[0].args_info))
+        self(dict(zip(self.inputs, map(np.zeros, shapes), strict=True)))
+
     def __call__(self, arrays: Arrays) -> Arrays:
         try:
             executable = self._idle.pop()

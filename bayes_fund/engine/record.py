@@ -9,15 +9,16 @@ import h5netcdf
 import numpy as np
 import xarray as xr
 
+from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.dynamics.structure import Layout
 from bayes_fund.engine import draws
 from bayes_fund.engine.simulator import Simulator
 from bayes_fund.inputs.experiment import Experiment
-from bayes_fund.inputs.options import interventions
 from bayes_fund.inputs.priors import declared
-from bayes_fund.inputs.scenarios import YEARS, Arrays
+from bayes_fund.inputs.recipes import interventions
+from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import REGIONS
-from bayes_fund.storage.stored import attributes
+from bayes_fund.storage.stored import COUNTRY_BLOCK, attributes
 
 CASE = ("country", "year", "discount")
 # Dimensions after chain and draw, what it is, and its unit where that is not the NSCC's.
@@ -26,20 +27,24 @@ OUTPUTS = {
     "nscc_world": (CASE[1:], "sum of the national social costs", None),
     "nscc_sector": ((*CASE, "sector"), "national social cost by sector", None),
     "anchor_income": (CASE, "income per head in whose dollars the cost is stated", "US$"),
+    "emissions": (CASE[:2], "each country's emissions of the gas, without land use", "t"),
     "temperature": (("time",), "warming that humans have caused", "°C"),
     "co2": (("time",), "CO2 concentration", "ppm"),
     "sea_level": (("time",), "sea-level rise since 1950", "m"),
 }
-# The summary reads all draws of a few countries at a time.
-COUNTRY_BLOCK = 6
 
 
 def unit(experiment: Experiment) -> str:
-    return f"{experiment.options.price_year} US$/t{experiment.options.gas}"
+    options = experiment.options
+    basis = " at purchasing power parity" if options.income_basis == "ppp" else ""
+    return f"{options.price_year} US$/t{options.gas}{basis}"
 
 
 def run_attributes(kind: str, experiment: Experiment, command: str, **more: Any) -> dict[str, Any]:
-    options, damages = experiment.options, experiment.damages
+    options = experiment.options
+    of_parts: dict[str, Any] = {"damage_forms": [], "damage_data_limit": float("nan")}
+    for part in experiment.parts:
+        of_parts |= part.attributes
     return attributes(
         kind,
         unit=unit(experiment),
@@ -49,21 +54,18 @@ def run_attributes(kind: str, experiment: Experiment, command: str, **more: Any)
         interventions=interventions(options),
         input_hashes=experiment.hashes(),
         rules={rule.spec: rule.description for rule in experiment.rules},
-        damage_forms=list(damages.forms) if damages else [],
-        damage_data_limit=damages.data_limit if damages else float("nan"),
-        notes=list(experiment.notes),
-        warnings=list(experiment.warnings),
-        **more,
+        notes=experiment.notes,
+        warnings=experiment.warnings,
+        **of_parts | more,
     )
 
 
-def coordinates(simulator: Simulator) -> dict[str, Any]:
-    experiment = simulator.experiment
+def coordinates(experiment: Experiment) -> dict[str, Any]:
     return {
         "country": list(experiment.places.codes),
         "year": list(experiment.options.year),
         "discount": list(experiment.options.discount),
-        "sector": simulator.sectors,
+        "sector": list(experiment.damages.equations.sectors),
         "time": experiment.years,
         **{dim: list(REGIONS) for dim in ("region", "destination", "origin")},
     }
@@ -73,11 +75,14 @@ def _describe(experiment: Experiment, name: str) -> tuple[tuple[str, ...], dict[
     if name in OUTPUTS:
         dims, meaning, own_unit = OUTPUTS[name]
         return dims, {"long_name": meaning, "units": own_unit or unit(experiment)}
+    if name.startswith(LIMIT):
+        return (), {"long_name": experiment.structure(1).limits[name.removeprefix(LIMIT)]}
     parameter = experiment.parameters.get(name) or declared().get(name)
     if parameter:
         return parameter.dims, {"long_name": parameter.meaning, "units": parameter.unit}
-    if name == "damage_form" and experiment.damages:
-        return (), {"long_name": "index into `forms`", "forms": " ".join(experiment.damages.forms)}
+    if name == "damage_form":
+        forms = " ".join(experiment.damages.attributes["damage_forms"])
+        return (), {"long_name": "index into `forms`", "forms": forms}
     return (), {}
 
 
@@ -92,7 +97,7 @@ def _dataset(experiment: Experiment, arrays: Arrays, coords: Mapping[str, Any]) 
 
 def write_run(path: Path, simulator: Simulator, batches: Iterable[Arrays], command: str) -> None:
     """With no batches, the best guess stands as the one draw."""
-    experiment, coords = simulator.experiment, coordinates(simulator)
+    experiment, coords = simulator.experiment, coordinates(simulator.experiment)
     count = 1 if experiment.options.best_guess else experiment.options.draws
     guess = simulator.best_guess()
     values = {name: x[0] for name, x in draws.best_guess(experiment).items()}
@@ -101,10 +106,8 @@ def write_run(path: Path, simulator: Simulator, batches: Iterable[Arrays], comma
     # As 170 variables, these would take seconds to write and to open.
     constants.attrs["best_guess"] = json.dumps({name: x.tolist() for name, x in values.items()})
     drawn = {name: values[name] for name in draws.sample(experiment, range(1))}
-    if experiment.planned is not None:
-        paths = {"scenario_year": YEARS, "country": coords["country"]}
-        for name, x in zip(("population", "income_per_head"), experiment.planned, strict=True):
-            constants[f"scenario_{name}"] = xr.DataArray(x, paths)
+    for part in experiment.parts:
+        constants.update(part.kept)
     sampled = "posterior" if experiment.conditioned else "prior"
     predictive, sample = f"{sampled}_predictive", {"chain": [0], "draw": np.arange(count)}
     groups = {

@@ -3,17 +3,17 @@
 import numpy as np
 import xarray as xr
 
+from bayes_fund.dynamics.trajectories import trajectories as every_variable
 from bayes_fund.engine import draws
-from bayes_fund.engine.compiler import Curves
+from bayes_fund.engine.record import unit
 from bayes_fund.engine.simulator import Simulator
 from bayes_fund.inputs.experiment import Experiment, restore
-from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.storage.stored import described
 
 MONEY = "billion 1995 US$"
 UNITS = {
-    MONEY: "income capital market_loss loss",
+    MONEY: "income capital market_loss loss abatement_cost",
     "1995 US$": "income_per_head",
     "million": "population",
     "people": "deaths emigrants immigrants",
@@ -26,7 +26,7 @@ UNITS = {
     "ppt": "sf6",
     "W/m²": "forcing",
     "m": "sea_level",
-    "Mt C": "co2_emissions biosphere",
+    "Mt C": "co2_emissions fossil_co2 biosphere",
     "Mt": "ch4_emissions",
     "Mt N": "n2o_emissions",
     "kt": "sf6_emissions",
@@ -36,14 +36,13 @@ UNITS = {
 
 def _unit(name: str) -> str:
     name = "deaths" if name.endswith("_deaths") else "co2" if name.startswith("co2_box") else name
-    return next((unit for unit, names in UNITS.items() if name in names.split()), "1")
+    return next((text for text, names in UNITS.items() if name in names.split()), "1")
 
 
-def trajectories(experiment: Experiment, values: Arrays, custom: Curves) -> xr.Dataset:
+def trajectories(experiment: Experiment, values: Arrays) -> xr.Dataset:
     """`values` holds one draw of any parameters; the others take their best guess."""
-    simulator = Simulator(
-        experiment, custom, "trajectories", reference=draws.best_guess(experiment) | values
-    )
+    reference = draws.best_guess(experiment) | values
+    simulator = Simulator(experiment, every_variable, reference=reference, width=1)
     raw, options = simulator.call({}), experiment.options
 
     def of(kind: str) -> Arrays:
@@ -60,8 +59,9 @@ def trajectories(experiment: Experiment, values: Arrays, custom: Curves) -> xr.D
             "loss": (("year", "country", "sector"), losses),
             "marginal_damage": (
                 ("year", "emission_year", "country", "sector"),
-                simulator.prices * marginal,
+                experiment.prices * marginal,
             ),
+            "marginal_warming": (("year", "emission_year"), raw["marginal_warming"]),
             "discount_factor": (
                 ("year", "discount", "emission_year", "country"),
                 raw["discount_factor"],
@@ -75,20 +75,17 @@ def trajectories(experiment: Experiment, values: Arrays, custom: Curves) -> xr.D
             "discount": list(options.discount),
         },
     )
+    own = {name: x for part in experiment.parts for name, x in part.equations.units.items()}
     for name, variable in dataset.items():
-        variable.attrs["units"] = _unit(name)
-    dataset["marginal_damage"].attrs["units"] = f"{options.price_year} US$/t{options.gas}"
+        variable.attrs["units"] = own.get(name) or _unit(name)
+    dataset["marginal_damage"].attrs["units"] = unit(experiment)
+    dataset["marginal_warming"].attrs["units"] = f"°C/t{options.gas}"
     return dataset
 
 
-def replay(tree: xr.DataTree, drawn: xr.Dataset | None, custom: Curves) -> xr.Dataset:
+def replay(tree: xr.DataTree, drawn: xr.Dataset | None) -> xr.Dataset:
     """`drawn` holds one draw's parameters; without it, the best guess is run."""
     constants = tree["constant_data"]
     stored = {name: np.array(x) for name, x in described(constants, "best_guess").items()}
-    paths = [constants.get(f"scenario_{name}") for name in ("population", "income_per_head")]
-    planned = None if paths[0] is None else np.array(paths)
-    experiment = restore(
-        Options(**described(tree, "config")), tuple(described(tree, "damage_forms")), planned
-    )
     stored |= {name: x.to_numpy() for name, x in (drawn or {}).items()}
-    return trajectories(experiment, {name: x[None] for name, x in stored.items()}, custom)
+    return trajectories(restore(tree), {name: x[None] for name, x in stored.items()})

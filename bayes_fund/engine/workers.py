@@ -10,10 +10,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from bayes_fund.bundled import digest, source_digest
+from bayes_fund.bundled import digest, source_digest, tables_digest
+from bayes_fund.dynamics.model import Outputs
+from bayes_fund.dynamics.social_cost import social_costs
 from bayes_fund.dynamics.structure import Layout
 from bayes_fund.engine import draws
-from bayes_fund.engine.compiler import Curves
 from bayes_fund.engine.simulator import WIDTH, Simulator
 from bayes_fund.errors import InputError, RunError
 from bayes_fund.inputs.experiment import Experiment
@@ -21,6 +22,7 @@ from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.storage.stored import library_versions
 
 CONNECT_SECONDS, WORKER_SECONDS = 5, 60
+KEPT_SIMULATORS = 8
 
 type Finished = Generator[tuple[Batch, Arrays]]
 
@@ -47,7 +49,7 @@ def split(count: int, size: int) -> list[range]:
 
 
 def code_version() -> str:
-    return digest(source_digest(), library_versions())
+    return digest(source_digest(), tables_digest(), library_versions())
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Job:
     """All that a worker needs, here or on another machine."""
 
     experiment: Experiment
-    custom: Curves
+    outputs: Outputs = social_costs  # a function of `dynamics`, whose outputs lead with the draw
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
     version: str = field(default_factory=code_version)
 
@@ -64,16 +66,17 @@ class Job:
             if self.key not in _latest:
                 if self.version != code_version():
                     raise RunError(
-                        "A worker has other versions of bayes-fund or its libraries. Install the "
-                        "same ones on every machine."
+                        "A worker has other versions of bayes-fund, its tables or its libraries. "
+                        "Install the same ones on every machine."
                     )
-                _latest.clear()
-                _latest[self.key] = Simulator(self.experiment, self.custom, on_compile=on_compile)
+                for old in list(_latest)[:-KEPT_SIMULATORS]:
+                    del _latest[old]
+                _latest[self.key] = Simulator(self.experiment, self.outputs, on_compile)
             return _latest[self.key]
 
     def run(self, batch: Batch) -> Arrays:
         values = draws.sample(self.experiment, batch.draws, batch.redrawn)
-        results = self.simulator().social_costs(values, len(batch.draws))
+        results = self.simulator().results(values, len(batch.draws))
         results |= {Layout.PARAMETER + name: x for name, x in values.items()}
         return {name: x for name, x in results.items() if name in batch.keep or not batch.keep}
 

@@ -6,19 +6,27 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from bayes_fund.bundled import digest
-from bayes_fund.dynamics.structure import CLIMATE_EQUATIONS_VERSION, Layout, Structure
-from bayes_fund.errors import InputError, choose
-from bayes_fund.inputs import paths, posteriors, priors, scenarios
+from bayes_fund.dynamics.climate.base import Climate
+from bayes_fund.dynamics.damages.base import Evidence
+from bayes_fund.dynamics.economy.abatement import Abatement
+from bayes_fund.dynamics.economy.system import Economy
+from bayes_fund.dynamics.structure import Layout, Structure
+from bayes_fund.errors import InputError, choose, collected_warnings
+from bayes_fund.inputs import abatement, climate, damages, economy, priors, scenarios, sectors
 from bayes_fund.inputs.discount import Rule, parse_rule
-from bayes_fund.inputs.options import Options, resolve_options
-from bayes_fund.inputs.posteriors import Damages, Joint
+from bayes_fund.inputs.options import Options
+from bayes_fund.inputs.part import Joint, Part, Sources
 from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.priors import Parameters
+from bayes_fund.inputs.recipes import IN_MEMORY, TABLE_OPTIONS, resolve_options
 from bayes_fund.inputs.rffsp import Trajectories
 from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
-from bayes_fund.readers.places import REGIONS, Places, countries, places_named
+from bayes_fund.readers.places import REGIONS, Places, places_named
+from bayes_fund.storage.stored import described
 
 # In the order of the equations: the model's unit per tonne of the gas, and the national pulse in
 # tonnes. Each pulse warms by a few millionths of a degree: linear, yet far above rounding.
@@ -30,32 +38,46 @@ GASES = {
 }
 FUND_PULSE_TONNES, FUND_PULSE_YEARS = 1e7, 10
 YEAR_RANGE = {"countries": (BASE_YEAR + 1, scenarios.LAST_YEAR), "regions": (1952, 3000)}
-NATIONAL_ONLY = ("scenario", "emissions", "population", "gdp", "rffsp")
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """It holds every number that the draws depend on, so a worker needs no tables of its own."""
+
     options: Options
-    parameters: Parameters
+    places: Places
+    rules: tuple[Rule, ...]
+    prices: float  # dollars of the price year per 1995 dollar
+    climate: Part[Climate]
+    economy: Part[Economy]
+    abatement: Part[Abatement]
+    damages: Part[Evidence]
+    parameters: Parameters  # those with a prior of their own
     joints: tuple[Joint, ...]
-    damages: Damages | None
-    planned: np.ndarray | None  # population and income per head, by year to 2300 and country
     rffsp: Trajectories | None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # about the options and the user's files
     pulse_scale: float = 1.0
+
+    @property
+    def parts(self) -> tuple[Part[Any], ...]:
+        return self.climate, self.economy, self.abatement, self.damages
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for part in self.parts for note in part.notes]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.doubts, *(warning for part in self.parts for warning in part.warnings)]
 
     @property
     def national(self) -> bool:
         return self.options.places == "countries"
 
     @property
-    def places(self) -> Places:
-        return places_named(self.options.places)
-
-    @property
-    def rules(self) -> list[Rule]:
-        return [parse_rule(spec, self.places) for spec in self.options.discount]
+    def planned(self) -> np.ndarray | None:
+        """Population and income per head, by year to 2300 and country."""
+        return economy.planned_of(dict(self.economy.kept))
 
     @property
     def years(self) -> np.ndarray:
@@ -64,15 +86,18 @@ class Experiment:
     @property
     def conditioned(self) -> bool:
         """Whether any of its parameters was conditioned on data."""
-        return any(
-            len(joint.probabilities) > 1 for joint in self.joints if joint.name != "rffsp_draw"
-        )
+        return any(joint.conditioned and len(joint.probabilities) > 1 for joint in self.joints)
 
     def structure(self, draws: int) -> Structure:
-        forms = self.damages.forms if self.damages else ()
-        shapes = tuple(rule.shape for rule in self.rules)
-        regional = self.options.impact_warming == "region" and not forms
-        return Structure(self.national, self.options.climate_model, forms, shapes, draws, regional)
+        return Structure(
+            self.national,
+            self.climate.equations,
+            self.economy.equations,
+            self.abatement.equations,
+            self.damages.equations,
+            tuple(rule.shape for rule in self.rules),
+            draws,
+        )
 
     def _pulse(self) -> tuple[np.ndarray, float]:
         """By (year, gas, run, 1, 1), in the equations' units; and its size in tonnes."""
@@ -89,36 +114,24 @@ class Experiment:
 
     def arrays(self) -> Arrays:
         """Every input of the graph but the parameters."""
-        options, places, rules = self.options, self.places, self.rules
+        options, rules = self.options, self.rules
         pulse, tonnes = self._pulse()
-        constants = {
-            "membership": np.eye(len(REGIONS))[places.region_index],
+        constants: dict[str, Any] = {
+            "membership": np.eye(len(REGIONS))[self.places.region_index],
             "emission_year": options.year,
             "pulse_tonnes": tonnes,
+            "tonnes_of_gas": [(gas == options.gas) / unit for gas, (unit, _) in GASES.items()],
             "time_preference": [rule.time_preference for rule in rules],
             "risk_aversion": [rule.risk_aversion for rule in rules],
-            "pool": [places.mask(rule.pool) for rule in rules],
-            "income_elasticity": options.income_elasticity,
+            "pool": [rule.members for rule in rules],
         }
-        history = {}
-        if self.planned is None:
-            yearly = scenarios.regional_drivers(options.last_year)
-        else:
-            base_income = self.planned[0, 0] * self.planned[1, 0] / 1000
-            yearly = scenarios.national_drivers(
-                str(options.scenario), options.emissions, base_income
-            )
-            yearly |= scenarios.path_drivers(*self.planned[:, :, None])
-            history = scenarios.climate_history(BASE_YEAR - 1)
-            # RFF's trajectories bring their own uncertainty about population and growth.
-            shocked = ~np.isin(places.codes, self.rffsp.covered if self.rffsp else [])
-            constants |= scenarios.national_constants() | {"shocked": shocked}
-        yearly = {name: x[: len(self.years)] for name, x in yearly.items()} | {"pulse": pulse}
-        kinds: dict[str, Mapping[str, Any]] = {
-            Layout.CONSTANT: constants,
-            Layout.YEARLY: yearly,
-            Layout.HISTORY: history,
-        }
+        yearly: dict[str, Any] = {"pulse": pulse}
+        history: dict[str, Any] = {}
+        for part in self.parts:
+            constants |= part.constants
+            yearly |= {name: x[: len(self.years)] for name, x in part.yearly.items()}
+            history |= part.history
+        kinds = {Layout.CONSTANT: constants, Layout.YEARLY: yearly, Layout.HISTORY: history}
         return {
             kind + name: np.array(x, dtype=float, order="C")
             for kind, named in kinds.items()
@@ -127,14 +140,12 @@ class Experiment:
 
     def hashes(self) -> dict[str, str]:
         """Of all that the numbers depend on, apart from the options and the code."""
+        declared = {
+            n: (p.prior.kind, dict(p.prior.arguments), p.pins) for n, p in self.parameters.items()
+        }
         hashes = {
-            "priors": digest(
-                {
-                    n: (p.prior.kind, dict(p.prior.arguments), p.pins)
-                    for n, p in self.parameters.items()
-                }
-            ),
-            "data": digest(self.arrays()),
+            "priors": digest(declared),
+            "data": digest(self.arrays(), self.prices),
             **{j.name: digest(dict(j.columns), j.probabilities) for j in self.joints},
         }
         if self.rffsp:
@@ -143,8 +154,13 @@ class Experiment:
         return hashes
 
 
-def _checked(options: Options) -> Options:
-    """With names in their usual spelling."""
+def _rules(options: Options) -> tuple[Rule, ...]:
+    places = places_named(options.places)
+    return tuple(parse_rule(spec, places, options.epa_income) for spec in options.discount)
+
+
+def _settled(options: Options) -> tuple[Options, list[str]]:
+    """What is asked, with names in their usual spelling."""
     first, last = YEAR_RANGE[options.places]
     if not first < options.last_year <= last:
         raise InputError(
@@ -159,140 +175,75 @@ def _checked(options: Options) -> Options:
         if year < first:
             raise InputError(f"The emission year {year} is before this model's first, {first}.")
     price_level(options.price_year)
-    specs = (parse_rule(spec, places_named(options.places)).spec for spec in options.discount)
     names: dict[str, Any] = {
         "year": tuple(dict.fromkeys(options.year)),
         "gas": choose("gas", options.gas, GASES),
-        "discount": tuple(dict.fromkeys(specs)),
+        "discount": tuple(dict.fromkeys(rule.spec for rule in _rules(options))),
     }
-    sectoral = options.damage.casefold() == "sectoral"
-    if sectoral:
-        names["damage"] = "sectoral"
-        if options.income_elasticity:
-            raise InputError(
-                "--income-elasticity applies to aggregate damage functions; FUND's sectors have "
-                "their own. Add --damage NAME."
-            )
-    if options.places == "regions":
-        given = [name for name in NATIONAL_ONLY if getattr(options, name)]
-        if given := given + ([] if sectoral else ["damage"]):
-            raise InputError(
-                f"--{given[0]} needs a national model: add --model posterior or fund39n."
-            )
-        if (options.climate_model, options.impact_warming) != ("one_box", "world"):
-            raise InputError(
-                'A model of regions needs climate_model "one_box" and impact_warming "world".'
-            )
-    else:
-        names["scenario"] = choose("scenario", options.scenario or "ssp2", scenarios.SCENARIOS)
-        if options.emissions:
-            names["emissions"] = choose("emissions path", options.emissions, scenarios.pathways())
-    if options.rffsp:  # a replay reads the folder again, perhaps from elsewhere
-        names["rffsp"] = str(Path(options.rffsp).resolve())
-    if options.rffsp and (options.population or options.gdp):
-        raise InputError(
-            "--rffsp gives population and GDP itself: leave out --population and --gdp."
-        )
-    if options.climate != "prior" and options.climate_model != "two_layer":
-        raise InputError(
-            "--climate takes a calibration of the two-layer climate: add --model posterior."
-        )
-    return options.model_copy(update=names)
+    warnings = []
+    if options.places != "countries" or names["gas"] != "CO2":
+        if options.bound and "bound" in options.model_fields_set:
+            warnings = ["--bound was not applied: it only bounds a national model's CO2 results."]
+        names["bound"] = None
+    return options.model_copy(update=names), warnings
 
 
-def _parameters(options: Options) -> Parameters:
-    features: list[str] = [options.places, options.climate_model]
-    features += ["sectoral"] if options.damage == "sectoral" else []
-    features += [] if options.emissions else ["computed_emissions"]
+def _assembled(options: Options, parts: list[Part[Any]], doubts: list[str]) -> Experiment:
+    places = places_named(options.places)
+    parts[-1] = sectors.joined(parts[-1], options.sectors or ())
+    features = [options.places, *(word for part in parts for word in part.equations.needs)]
     parameters = priors.with_priors(priors.needed(features), options.priors)
     if options.places == "countries" and options.impact_draws == "country":
         parameters = priors.drawn_by_country(parameters)
-    return priors.with_settings(parameters, options.set, places_named(options.places))
-
-
-def _conditioned(experiment: Experiment) -> Experiment:
-    """Take the climate's parameters from a calibration."""
-    options = experiment.options
-    posterior = posteriors.climate_posterior(options.climate)
-    calibrated = {*posterior.joint.columns, *posterior.fixed}
-    for name in calibrated & set(options.priors):
-        raise InputError(
-            f"'{name}' was calibrated on observations, so a new prior for it needs a new "
-            "calibration: run `bayes-fund calibrate --priors FILE --out DIR`, then give `run` "
-            "--climate DIR. Or give --climate prior, which ignores the observations."
-        )
-    warnings = [f"In the climate calibration: {warning}" for warning in posterior.warnings]
-    if posterior.equations != CLIMATE_EQUATIONS_VERSION:
-        warnings.append(
-            f"{options.climate} was made with other climate equations. Calibrate again."
-        )
-    for name in sorted(calibrated & set(options.set)):
-        if options.set[name] != posterior.fixed.get(name):
-            warnings.append(
-                f"{name}={options.set[name]:g} is an intervention: the other climate parameters "
-                "keep their posterior, so the draws need not match the observations. To condition "
-                "on this value, use `bayes-fund calibrate --set`."
-            )
-    parameters = dict(experiment.parameters)
-    free = [name for name in parameters if name not in options.set]
-    for name in set(free) & set(posterior.fixed):
-        parameters[name] = parameters[name].fixed_at(posterior.fixed[name])
-    columns = {name: x for name, x in posterior.joint.columns.items() if name in free}
-    return replace(
-        experiment,
-        parameters={name: p for name, p in parameters.items() if name not in columns},
-        joints=(*experiment.joints, replace(posterior.joint, columns=columns)),
-        warnings=(*experiment.warnings, *warnings),
+    parameters = priors.with_settings(parameters, options.set, places)
+    # A fit's rows and constants replace the declared priors, but never what the user has set.
+    joints = []
+    for part in parts:
+        for name in (part.fixed.keys() & parameters.keys()) - options.set.keys():
+            parameters[name] = parameters[name].fixed_at(part.fixed[name])
+        for joint in part.joints:
+            columns = {name: x for name, x in joint.columns.items() if name not in options.set}
+            parameters = {name: p for name, p in parameters.items() if name not in columns}
+            joints.append(replace(joint, columns=columns))
+    return Experiment(
+        options,
+        places,
+        _rules(options),
+        price_level(options.price_year),
+        climate=parts[0],
+        economy=parts[1],
+        abatement=parts[2],
+        damages=parts[3],
+        parameters=parameters,
+        joints=tuple(joints),
+        rffsp=economy.trajectories(options),
+        doubts=tuple(dict.fromkeys(doubts)),
     )
 
 
-def _planned(options: Options) -> tuple[np.ndarray, list[str]]:
-    given = {name: Path(x) for name in ("population", "gdp") if (x := getattr(options, name))}
-    return paths.users_paths(given, (), np.stack(scenarios.planned_paths(str(options.scenario))))
+PARTS = (climate, economy, abatement, damages)
 
 
-def with_rffsp(experiment: Experiment, folder: Path) -> Experiment:
-    source = Trajectories.open(folder)
-    runs = {"rffsp_run": np.array(list(source.files), dtype=float)}
-    note = (
-        f"Each draw takes population and growth from one of {len(source.files):,} RFF-SP files, for "
-        f"{len(source.covered)} countries; {len(countries().codes) - len(source.covered)} "
-        "kept the scenario's."
-    )
-    joint = Joint.even("rffsp_draw", "rffsp_trajectory", runs, {"rffsp_run": -1.0})
-    return replace(
-        experiment,
-        rffsp=source,
-        joints=(*experiment.joints, joint),
-        notes=(*experiment.notes, note),
-    )
+def experiment_of(options: Options, sources: Sources | None = None) -> Experiment:
+    """`sources` holds tables that are not files, by the option's name."""
+    doubts: list[str] = []
+    for settle in (_settled, *(part.settled for part in PARTS), sectors.settled):
+        options, more = settle(options)
+        doubts += more
+    named = {key: x for key in TABLE_OPTIONS if (x := getattr(options, key)) and x != IN_MEMORY}
+    sources = {key: Path(x) for key, x in named.items()} | dict(sources or {})
+    with collected_warnings() as about_files:
+        parts = [part.load(options, sources) for part in PARTS]
+    return _assembled(options, parts, doubts + about_files)
 
 
 def prepare(given: Mapping[str, Any]) -> Experiment:
     """Resolve the keywords of `bayes_fund.run`. Every mistake in them is refused here."""
-    options = _checked(resolve_options(given))
-    damages = None if options.damage == "sectoral" else posteriors.damages(options.damage)
-    parameters = _parameters(options)
-    planned, notes = _planned(options) if options.places == "countries" else (None, [])
-    warnings = [f"In the damage fit: {warning}" for warning in damages.warnings] if damages else []
-    if planned is None or options.gas != "CO2":
-        if options.bound and "bound" in options.model_fields_set:
-            warnings.append(
-                "--bound was not applied: it only bounds a national model's CO2 results."
-            )
-        options = options.model_copy(update={"bound": None})
-    joints = (damages.joint,) if damages else ()
-    experiment = Experiment(
-        options, parameters, joints, damages, planned, None, tuple(notes), tuple(warnings)
-    )
-    if options.climate != "prior":
-        experiment = _conditioned(experiment)
-    return with_rffsp(experiment, Path(options.rffsp)) if options.rffsp else experiment
+    frames = {key: x for key in TABLE_OPTIONS if isinstance(x := given.get(key), pd.DataFrame)}
+    return experiment_of(resolve_options(given), frames)
 
 
-def restore(options: Options, forms: tuple[str, ...], planned: np.ndarray | None) -> Experiment:
+def restore(tree: xr.DataTree) -> Experiment:
     """The experiment behind a stored run, whose own parameter values will be supplied."""
-    unused = Joint("damage_draw", "damage_function", {}, {}, np.ones(1))
-    damages = Damages(forms, unused) if forms else None
-    rffsp = Trajectories.open(Path(options.rffsp)) if options.rffsp else None
-    return Experiment(options, _parameters(options), (), damages, planned, rffsp)
+    options = Options(**described(tree, "config"))
+    return _assembled(options, [part.restore(options, tree) for part in PARTS], [])

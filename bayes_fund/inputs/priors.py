@@ -36,7 +36,7 @@ class Parameter:
     source: str
     group: str
     fund_name: str = ""
-    needs: str = ""  # what a model must have for this parameter to matter
+    needs: str = ""  # words for all that a model must have for this parameter to matter
     by: str = "world"
     pins: np.ndarray | None = None  # values fixed for some of the model's places; NaN elsewhere
     # Stays on when the parameter is fixed, so that the compiled graph can be used again.
@@ -65,6 +65,8 @@ class Parameter:
 
 
 type Parameters = dict[str, Parameter]
+
+ADDED_PARAMETERS: dict[str, tuple[Parameter, ...]] = {}  # by the user's sector
 
 
 def _labels(by: str) -> list[tuple[str, ...]]:
@@ -112,39 +114,47 @@ def parse_distribution(
     return Distribution.of(kind, given, shape)
 
 
+def parsed(name: str, entry: Mapping[str, Any], topic: str) -> Parameter:
+    prior = parse_distribution(entry, entry.get("by", "world"))
+    described = {key: entry[key] for key in DESCRIPTION if key in entry}
+    return Parameter(name, prior, topic, per_draw=prior.kind != "fixed", **described)
+
+
 @cache
-def _declared() -> Parameters:
-    parameters = {}
-    for path in sorted(bundled.PRIORS.glob("*.toml")):
-        for name, entry in read_toml(path).items():
-            prior = parse_distribution(entry, entry.get("by", "world"))
-            described = {key: entry[key] for key in DESCRIPTION if key in entry}
-            parameters[name] = Parameter(
-                name, prior, path.stem, per_draw=prior.kind != "fixed", **described
-            )
-    return parameters
+def _bundled() -> tuple[Parameter, ...]:
+    files = sorted(bundled.PRIORS.glob("*.toml"))
+    return tuple(parsed(n, x, path.stem) for path in files for n, x in read_toml(path).items())
+
+
+def declarations() -> tuple[Parameter, ...]:
+    """Two models may each declare a parameter of one name, with `needs` that tell them apart."""
+    return (*_bundled(), *(p for own in ADDED_PARAMETERS.values() for p in own))
 
 
 def declared() -> Parameters:
-    return dict(_declared())
+    """The first declaration of each name."""
+    first: Parameters = {}
+    for parameter in declarations():
+        first.setdefault(parameter.name, parameter)
+    return first
 
 
 def needed(features: Iterable[str]) -> Parameters:
     """The parameters that matter in a model with these features."""
-    has = {"", *features}
-    return {name: parameter for name, parameter in declared().items() if parameter.needs in has}
+    has = set(features)
+    return {p.name: p for p in declarations() if has.issuperset(p.needs.split())}
 
 
 def canonical(name: str) -> str:
     """Our name for a parameter given by ours or by FUND's."""
-    names = {p.fund_name: p.name for p in declared().values() if p.fund_name}
+    names = {p.fund_name: p.name for p in declarations() if p.fund_name}
     names |= {name: name for name in declared()}
     return names[choose("parameter", name, names, "See `bayes-fund list parameters`.")]
 
 
 def _in_use(parameters: Parameters, name: str) -> Parameter:
     if name not in parameters:
-        needs = declared()[name].needs.replace("_", " ")
+        needs = declared()[name].needs.replace(" ", "' and '").replace("_", " ")
         raise InputError(
             f"'{name}' has no effect here: it belongs to models with '{needs}'. Leave it out, or "
             "see `bayes-fund list parameters`."
@@ -252,5 +262,5 @@ def drawn_by_country(parameters: Parameters) -> Parameters:
     return parameters | {
         name: replace(p, by="country", prior=p.prior.take(index))
         for name, p in parameters.items()
-        if p.needs == "sectoral" and p.by == "region" and p.uncertain
+        if p.needs in ("sectoral", "coast") and p.by == "region" and p.uncertain
     }

@@ -1,13 +1,11 @@
-"""The damage forms that users have added. It imports no PyMC, so a run can consult it cheaply."""
+"""The damage forms that users have added."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from bayes_fund.dynamics.damages.curves import BUILT_IN
 from bayes_fund.errors import InputError
-from bayes_fund.inputs.posteriors import FITTED_FORMS
-
-BUILT_IN_CURVES = (*FITTED_FORMS, "weitzman2012")
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ ADDED: dict[str, DamageForm] = {}
 
 def custom_curves(forms: Iterable[str]) -> dict[str, Callable[..., Any]]:
     """The users' own functions among `forms`. A stored fit holds their names, never their code."""
-    names = [name for name in forms if name not in BUILT_IN_CURVES]
+    names = [name for name in forms if name not in BUILT_IN]
     for name in names:
         if name not in ADDED:
             raise InputError(

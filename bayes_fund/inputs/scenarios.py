@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.bundled import table
+from bayes_fund.dynamics.conditions import BASE_YEAR
 from bayes_fund.readers.places import REGIONS, WORLD, countries
 
 type Arrays = dict[str, np.ndarray]
 
-BASE_YEAR = 2018
 LAST_YEAR = 2300
 YEARS = np.arange(BASE_YEAR, LAST_YEAR + 1)
 SCENARIOS = {
@@ -24,8 +24,6 @@ SCENARIOS = {
 SAVINGS_CONVERGENCE_YEARS = 30
 POPULATION_SHOCK_FADING_YEARS = 25  # after 2100, where the UN's intervals end
 EMITTED = ("fossil_co2", "land_use_co2", "ch4", "n2o", "sf6", "so2")
-OTHER_FORCERS = ("cfc11", "cfc12", "ozone_forcing")
-NATURAL_FORCERS = ("solar_forcing", "volcanic_forcing")
 
 
 def pathways() -> list[str]:
@@ -125,28 +123,25 @@ def national_drivers(scenario: str, emissions: str | None, base_income: np.ndarr
         **{name: _rows("shares", ssp, name, YEARS) for name in ("old_share", "urban_share")},
         **_population_loadings(),
     }
-    if emissions:
-        return drivers | pathway_drivers(emissions, EMITTED + OTHER_FORCERS)
     intensity = {
         gas: base[gas].to_numpy() / base_income * _compounded("intensities", ssp, gas)
         for gas in ("co2", "ch4", "n2o", "sf6", "so2")
     }
     land_use = table("land_use").set_index("scenario").loc[ssp]
-    return drivers | {
+    drivers |= {
         "co2_intensity": intensity.pop("co2"),
         "other_intensities": np.stack(list(intensity.values()), axis=-1),
         "land_use_co2": np.interp(YEARS, land_use.index.to_numpy(float), land_use),
-        **pathway_drivers("ssp245", OTHER_FORCERS),
     }
+    return drivers | (pathway_drivers(emissions, EMITTED) if emissions else {})
 
 
 def national_constants() -> Arrays:
     base = table("countries")
     observed = ("population", "income", "area", "old_share", "urban_share")
-    exposure = ("coast_share", "lowland_share", "wetland_share", "cyclone_weight", "malaria_share")
     spread = table("population_spread").set_index(["year", "code"])
     return {
-        **{name: base[name].to_numpy() for name in observed + exposure},
+        **{name: base[name].to_numpy() for name in observed},
         **{
             f"population_{year}": spread.loc[year].loc[base.code].iloc[:, :4].to_numpy().T
             for year in (2050, 2100)
@@ -154,10 +149,3 @@ def national_constants() -> Arrays:
         "population_common": spread.common.dropna().to_numpy(),
         "energy_efficiency": _energy_efficiency()[0],
     }
-
-
-def climate_history(last_year: int, natural: bool = False) -> Arrays:
-    """The climate's observed drivers from 1751. `natural` adds the sun and volcanoes."""
-    history = table("climate_history").query("1750 < year <= @last_year")
-    columns = ("year", *EMITTED, *OTHER_FORCERS, *(NATURAL_FORCERS if natural else ()))
-    return {name: history[name].to_numpy(float) for name in columns}

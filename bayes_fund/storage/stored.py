@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
@@ -13,19 +14,26 @@ import xarray as xr
 from bayes_fund._version import __version__
 from bayes_fund.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RESULT = "result.nc"
 WORK = ".unfinished"  # finished batches, and files that are still being written
 READY = ".ready"  # a whole set of files that is being moved into place
 LIBRARIES = ("pymc", "pytensor", "jax", "jaxlib", "arviz", "numpy", "scipy", "xarray")
+# By kind of result, the command that makes it. Its class is in `results/<kind>.py`.
 COMMANDS = {
     "run": "run",
     "damage_fit": "fit-damages",
     "calibration": "calibrate",
     "decomposition": "decompose",
     "reproduction": "reproduce",
+    "growth_fit": "fit-growth",
+    "evidence": "evidence",
+    "comparison": "compare",
+    "appraisal": "appraise",
+    "prices": "prices",
 }
 IN_MEMORY_BYTES = 256 * 2**20
+COUNTRY_BLOCK = 6  # draws by sector are stored, and summarised, for this many countries at a time
 
 
 @cache
@@ -60,6 +68,20 @@ def finish_move(folder: Path) -> None:
         ready.rmdir()
 
 
+def _opened(file: Path) -> xr.DataTree:
+    """Through a handle of our own. Given a path, xarray may hand back a file that was replaced."""
+    handle = file.open("rb")
+    try:
+        tree = xr.open_datatree(handle, engine="h5netcdf", cache=False)
+        if os.fstat(handle.fileno()).st_size < IN_MEMORY_BYTES:
+            tree.load().close()
+            handle.close()
+    except BaseException:
+        handle.close()
+        raise
+    return tree
+
+
 def open_result(path: Path, kind: str | None = None) -> xr.DataTree:
     """From a result's folder or file. A large one stays on disk and is read on demand."""
     if path.is_dir():
@@ -72,9 +94,7 @@ def open_result(path: Path, kind: str | None = None) -> xr.DataTree:
         reason = f"it has no {RESULT}" if path.exists() else "it does not exist"
         raise InputError(f"{path} is not a bayes-fund result: {reason}.{unfinished}")
     try:
-        tree = xr.open_datatree(file, engine="h5netcdf", cache=False)
-        if file.stat().st_size < IN_MEMORY_BYTES:
-            tree.load().close()
+        tree = _opened(file)
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise InputError(f"{file} is damaged, or not a bayes-fund result: {error}") from None
     _check(tree.attrs, file, kind)

@@ -13,8 +13,9 @@ import filelock
 import numpy as np
 
 from bayes_fund.errors import InputError, RunError
-from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.storage.stored import READY, RESULT, WORK, finish_move
+
+type Arrays = dict[str, np.ndarray]
 
 
 class Workspace:
@@ -55,9 +56,9 @@ class Workspace:
             np.savez(file, allow_pickle=False, **arrays)
         draft.replace(self.work / f"{name}.npz")
 
-    def get(self, name: str) -> Arrays:
+    def get(self, name: str, *only: str) -> Arrays:
         with np.load(self.work / f"{name}.npz", allow_pickle=False) as stored:
-            return dict(stored)
+            return {key: stored[key] for key in only or stored}
 
     def require_space(self, size: int) -> None:
         """HDF5 does not recover from a full disk, so ask before it writes."""

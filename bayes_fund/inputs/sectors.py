@@ -1,0 +1,137 @@
+"""The sectors that users have added, and how they join a run's evidence."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+from pytensor.graph.traversal import ancestors
+from pytensor.tensor.random.op import RandomVariable
+
+from bayes_fund.dynamics.damages import BODIES
+from bayes_fund.dynamics.damages.added import AddedSector, SectorInputs, WithAdded
+from bayes_fund.dynamics.damages.base import Evidence
+from bayes_fund.errors import InputError, choose
+from bayes_fund.inputs import priors
+from bayes_fund.inputs.options import Options
+from bayes_fund.inputs.part import Part
+from bayes_fund.inputs.priors import Parameter
+from bayes_fund.readers.places import countries
+
+EVERY_SECTOR = "all"
+
+
+@dataclass(frozen=True)
+class Registered:
+    sector: AddedSector
+    replaces: tuple[str, ...]
+
+
+ADDED: dict[str, Registered] = {}
+
+
+def _parameter(sector: str, key: str, prior: Mapping[str, Any]) -> Parameter:
+    described = {"meaning": f"{key} of the sector {sector}", "unit": "1", "source": "the user"}
+    entry = {**described, **prior, "group": sector, "needs": f"sector_{sector}"}
+    try:
+        choose("value of 'by'", str(entry.get("by", "world")), ("world", "region", "country"))
+        return priors.parsed(f"{sector}_{key}", entry, sector)
+    except InputError as error:
+        raise InputError(f"In the prior of '{key}': {str(error).rstrip('.')}.") from None
+
+
+def _try_out(sector: AddedSector) -> None:
+    """Build one year of it, so that a mistake shows now and not in the middle of a run."""
+    places = len(countries().codes)
+    world, national = (pt.tensor(shape=(2, 3, n), dtype="float64") for n in (1, places))
+    given = SectorInputs(pt.dscalar(), world, world, world, national, national)
+    values = {key: pt.tensor(shape=(3, 1), dtype="float64") for key in sector.parameters}
+    try:
+        loss = pt.as_tensor(sector.function(given, **values))
+        fits = np.broadcast_shapes(loss.type.shape, national.type.shape) == national.type.shape
+    except Exception as error:
+        raise InputError(
+            f"The function of '{sector.name}' failed on PyTensor values: {error!r}. Write it with "
+            "arithmetic and pytensor.tensor, with pt.switch for `if`."
+        ) from error
+    if not fits:
+        raise InputError(f"'{sector.name}' must give one loss for all countries, or one for each.")
+    if any(x.owner and isinstance(x.owner.op, RandomVariable) for x in ancestors([loss])):
+        raise InputError(f"'{sector.name}' draws random numbers. Give them as priors instead.")
+
+
+def register(
+    name: str,
+    function: Callable[..., Any],
+    entries: Mapping[str, Mapping[str, Any]],
+    replaces: Iterable[str],
+    market: bool,
+) -> None:
+    built_in = dict.fromkeys(sector for body in BODIES.values() for sector in body.sectors)
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        raise InputError(f"'{name}' cannot name a sector: use lower-case letters, digits and _.")
+    others = [p for p in priors.declarations() if p.needs != f"sector_{name}"]
+    if name in (*built_in, *(p.group for p in others), EVERY_SECTOR, "aggregate"):
+        raise InputError(
+            f"'{name}' is a built-in sector or group. Choose another name; to take a sector's "
+            "place, give `replaces`."
+        )
+    keys = tuple(inspect.signature(function).parameters)[1:]
+    if set(keys) != set(entries):
+        raise InputError(
+            f"The function of '{name}' must take the year's inputs, then one argument per prior. "
+            f"It takes ({', '.join(keys)}), and the priors are ({', '.join(entries)})."
+        )
+    parameters = tuple(_parameter(name, key, entries[key]) for key in keys)
+    for clash in {p.name for p in parameters} & {p.name for p in others}:
+        raise InputError(f"There is already a parameter '{clash}'. Choose another name.")
+    replaced = tuple(choose("sector", x, (*built_in, EVERY_SECTOR)) for x in replaces)
+    sector = AddedSector(name, function, keys, market)
+    _try_out(sector)
+    ADDED[name], priors.ADDED_PARAMETERS[name] = Registered(sector, replaced), parameters
+
+
+def _applies(options: Options) -> bool:
+    body = BODIES.get(options.damage)
+    return options.places == "countries" and body is not None and body.takes_sectors
+
+
+def settled(options: Options) -> tuple[Options, list[str]]:
+    """Without `sectors`, all registered ones join wherever the damages come by sector."""
+    if options.sectors is None:
+        left_out = (
+            f"The registered sectors ({', '.join(ADDED)}) were left out: they need a national "
+            "model with damages by sector. Give sectors=[] to say so."
+        )
+        names = tuple(ADDED) if _applies(options) else ()
+        return options.model_copy(update={"sectors": names}), [left_out] * (len(names) < len(ADDED))
+    if options.sectors and not _applies(options):
+        raise InputError("Your own sectors need a national model with damages by sector.")
+    return options.model_copy(update={"sectors": tuple(dict.fromkeys(options.sectors))}), []
+
+
+def joined(part: Part[Evidence], names: Iterable[str]) -> Part[Evidence]:
+    """A stored run holds its sectors' names, never their code."""
+    for name in (name for name in names if name not in ADDED):
+        raise InputError(
+            f"The sector '{name}' is not built in. Use it from Python, after calling "
+            f"bayes_fund.register_sector('{name}', ...)."
+        )
+    chosen = [ADDED[name] for name in names]
+    if not chosen:
+        return part
+    replaced, present = {x for own in chosen for x in own.replaces}, part.equations.sectors
+    dropped = [name for name in present if replaced & {name, EVERY_SECTOR}]
+    note = f"Your own sectors: {', '.join(names)}"
+    note += f", in place of {', '.join(dropped)}." if dropped else "."
+    absent = ", ".join(sorted(replaced - {*present, EVERY_SECTOR}))
+    doubt = f"These damages have no sector {absent} to replace, so yours may count a loss twice."
+    return replace(
+        part,
+        equations=WithAdded(part.equations.without(dropped), tuple(x.sector for x in chosen)),
+        notes=(*part.notes, note),
+        warnings=(*part.warnings, *[doubt] * bool(absent)),
+    )
