@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import hypothesis
@@ -12,6 +13,12 @@ hypothesis.settings.register_profile(
     "quick", max_examples=60, derandomize=True, deadline=None, database=None
 )
 hypothesis.settings.load_profile("quick")
+OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 
 
 @pytest.fixture(scope="session")
@@ -25,3 +32,35 @@ def sources() -> Path:
 def few():
     """The default model, with a few draws."""
     return quiet_run(draws=FEW)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = (
+        shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    )
+    needs(chromium, "Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a file, and fails the test on any script error, console message or request."""
+    page, problems = browser.new_page(), []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", problems.append)
+    page.on("request", lambda x: x.url.startswith(("file:", "data:")) or problems.append(x.url))
+
+    def opened(path, width=1280):
+        page.set_viewport_size({"width": width, "height": 900})
+        page.goto(Path(path).resolve().as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert not problems

@@ -13,6 +13,7 @@ from bayes_fund.inputs.experiment import prepare
 
 ROOT = Path(__file__).parents[1]
 FEW = 24
+MARKUP = '<img src=x onerror="document.title=1"></script><b>$x$ & y</b>'
 COMMAND = [sys.executable, "-m", "bayes_fund"]
 REFERENCE = {"year": 2025, "discount": "ramsey:0.03,1"}
 

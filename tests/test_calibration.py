@@ -6,11 +6,11 @@ import pytest
 
 import bayes_fund as bf
 from bayes_fund.bundled import table
-from bayes_fund.dynamics.structure import CLIMATE_EQUATIONS_VERSION
+from bayes_fund.dynamics.climate.fund.system import CLIMATE_EQUATIONS_VERSION
 from bayes_fund.engine import draws
 from bayes_fund.inference.climate import calibration, climate_checks, climate_model
+from bayes_fund.inputs.climate import CLIMATE_POSTERIOR
 from bayes_fund.inputs.experiment import prepare
-from bayes_fund.inputs.posteriors import CLIMATE_POSTERIOR
 from bayes_fund.storage.stored import described
 
 OBSERVED = table("climate_observations")

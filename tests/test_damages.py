@@ -11,8 +11,8 @@ from bayes_fund.engine.simulator import Simulator
 from bayes_fund.inference import sampling
 from bayes_fund.inference.damages import damage_fit, damage_models
 from bayes_fund.inputs import registry
+from bayes_fund.inputs.curves import DAMAGE_POSTERIOR, FITTED_FORMS, published_names
 from bayes_fund.inputs.experiment import prepare
-from bayes_fund.inputs.posteriors import DAMAGE_POSTERIOR, FITTED_FORMS, published_names
 from bayes_fund.readers.estimates import read_estimates
 from bayes_fund.storage.stored import described
 from tests.helpers import quiet_run, quietly, write
@@ -132,7 +132,7 @@ def test_all_13_choices_are_finite_and_the_average_is_their_weighted_mean():
     world = {}
     for name in ["bma", *FITTED_FORMS, *published_names()]:
         experiment = prepare({"damage": name})
-        costs = Simulator(experiment).social_costs(draws.sample(experiment, range(1000)), 1000)
+        costs = Simulator(experiment).results(draws.sample(experiment, range(1000)), 1000)
         assert np.isfinite(costs["nscc"]).all(), name
         world[name] = costs["nscc_world"][:, 0]
     assert len(world) == 13

@@ -1,24 +1,14 @@
 """The reports, in a real browser, and the figures."""
 
 import json
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import bayes_fund as bf
 from bayes_fund.analysis.formats import rounded
-from bayes_fund.inputs.posteriors import CLIMATE_POSTERIOR, DAMAGE_POSTERIOR
-from bayes_fund.report.figures import FIGURES
-from tests.helpers import FEW, needs, quiet_run, quietly
-
-MARKUP = '<img src=x onerror="document.title=1"></script><b>$x$ & y</b>'
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
+from bayes_fund.inputs.climate import CLIMATE_POSTERIOR
+from bayes_fund.inputs.curves import DAMAGE_POSTERIOR
+from tests.helpers import FEW, MARKUP, quiet_run, quietly
 
 
 def with_markup(result):
@@ -41,39 +31,13 @@ def results():
     }
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = (
-        shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    )
-    needs(chromium, "Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-
-
 @pytest.fixture
-def show(browser, results, tmp_path):
-    page, problems = browser.new_page(), []
-    page.on("console", lambda message: problems.append(message.text))
-    page.on("pageerror", problems.append)
-    page.on(
-        "request",
-        lambda r: (
-            r.url.startswith("data:") or r.url.endswith("/report.html") or problems.append(r.url)
-        ),
-    )
+def show(open_page, results, tmp_path):
+    def opened(kind, width=1280):
+        results[kind].report(tmp_path / "page.html")
+        return open_page(tmp_path / "page.html", width)
 
-    def show(kind):
-        results[kind].report(tmp_path / "report.html")
-        assert (tmp_path / "report.html").stat().st_size < 8_000_000
-        page.goto((tmp_path / "report.html").as_uri())
-        return page
-
-    yield show
-    page.close()
-    assert problems == []
+    return opened
 
 
 @pytest.mark.parametrize(
@@ -135,9 +99,11 @@ def test_the_decomposition_picker(show):
     assert page.inner_text("#place-name") == "India" and before != page.inner_html("#indices")
 
 
-@pytest.mark.parametrize("kind", FIGURES)
+@pytest.mark.parametrize(
+    "kind", ["run", "decomposition", "damage_fit", "calibration", "reproduction"]
+)
 def test_every_figure_has_labelled_axes(results, kind):
-    for name in FIGURES[kind]:
+    for name in results[kind]._page().figures:
         drawn = [axes for axes in results[kind].figure(name).axes if axes.axison]
         assert drawn and all(axes.get_xlabel() for axes in drawn), name
 

@@ -44,9 +44,9 @@ def test_do_on_climate_sensitivity_is_the_engines_intervention():
         },
     )
     ours = nscc_at(pm.do(bf.build_model(**options), {"climate_sensitivity": 8.0}), others)
-    hot = simulator.social_costs(values | {"climate_sensitivity": np.array([8.0])}, 1)["nscc"][0]
+    hot = simulator.results(values | {"climate_sensitivity": np.array([8.0])}, 1)["nscc"][0]
     np.testing.assert_allclose(ours, hot, rtol=1e-6)
-    assert ours.sum() != pytest.approx(simulator.social_costs(values, 1)["nscc"].sum(), rel=0.01)
+    assert ours.sum() != pytest.approx(simulator.results(values, 1)["nscc"].sum(), rel=0.01)
 
 
 @pytest.mark.parametrize("options", [{}, {"model": "fund39n", "damage": "bma"}])

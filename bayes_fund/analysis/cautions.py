@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fund.analysis.statistics import FEWEST_FOR_TAILS
+from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.readers.places import WORLD
 
 
@@ -50,12 +51,27 @@ def about_draws(rows: pd.DataFrame, config: Mapping[str, Any]) -> list[str]:
     return found
 
 
-def about_extrapolation(temperature: xr.DataArray, limit: float) -> list[str]:
+def about_limits(draws: xr.Dataset) -> list[str]:
+    """The floors and limits that some draws met."""
+    total = draws.sizes["draw"]
+    counts = {x.attrs["long_name"]: int(x.sum()) for n, x in draws.items() if n.startswith(LIMIT)}
+    return [
+        f"In {f'{count:,} of {total:,} draws' if total > 1 else 'this run'} {meaning}."
+        for meaning, count in counts.items()
+        if count
+    ]
+
+
+def about_extrapolation(temperature: xr.DataArray, attrs: Mapping[str, Any]) -> list[str]:
+    """`attrs` has the warming up to which the damages were estimated, and perhaps what that means."""
+    limit = float(attrs["damage_data_limit"])
     share = float((temperature.max("time") > limit).mean())
     if not share:
         return []
     whose = f"{share:.1%} of draws" if temperature.sizes["draw"] > 1 else "this run"
-    return [
-        f"In {whose}, warming goes past {limit:g} °C, the highest among the damage estimates. "
-        "There the fitted curves say nothing reliable, and some turn into large gains."
-    ]
+    meaning = attrs.get(
+        "beyond_damage_data",
+        "the highest among the damage estimates. There the fitted curves say nothing reliable, "
+        "and some turn into large gains",
+    )
+    return [f"In {whose}, warming goes past {limit:g} °C, {meaning}."]

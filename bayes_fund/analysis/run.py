@@ -1,4 +1,4 @@
-"""The result of a run."""
+"""The tables of a run."""
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -8,12 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fund.analysis import cautions, statistics, summaries
-from bayes_fund.analysis.base import SimulatedResult
+from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.summaries import Case, Members
-from bayes_fund.engine.replay import replay
-from bayes_fund.errors import InputError, warn
+from bayes_fund.errors import InputError
 from bayes_fund.inputs.discount import parse_rule
-from bayes_fund.inputs.registry import custom_curves
 from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.stored import described
 
@@ -21,11 +19,7 @@ type Names = str | Iterable[str]
 type Groups = Names | Mapping[str, Iterable[str]]
 
 
-class Result(SimulatedResult):
-    """Draws of each country's social cost. Arrays are raw; tables apply the run's bound."""
-
-    _kind = "run"
-
+class RunTables(SimulatedTables):
     @property
     def _sampled(self) -> str:
         return "posterior" if "posterior_predictive" in self.tree.children else "prior"
@@ -37,7 +31,9 @@ class Result(SimulatedResult):
     @property
     def _cases(self) -> list[Case]:
         best, config = self.tree["best_guess"].to_dataset(), self.config
-        return summaries.cases(self._predictive, best, config["bound"], not config["best_guess"])
+        return summaries.cases(
+            self._predictive, best, config["bound"], not config["best_guess"], self._scrambles
+        )
 
     @property
     def nscc(self) -> xr.DataArray:
@@ -63,7 +59,7 @@ class Result(SimulatedResult):
     def _members(self, countries: Names | None = None, groups: Groups | None = None) -> Members:
         places = self._places
         if countries is None and groups is None:
-            return {WORLD: places.codes} | {code: (code,) for code in places.codes}
+            return summaries.everywhere(places.codes)
         names = [countries] if isinstance(countries, str) else countries or []
         chosen = {places.find(name): places.members(name) for name in names}
         if not (members := chosen | places.resolve_groups(groups or [])):
@@ -150,35 +146,10 @@ class Result(SimulatedResult):
         found = [*super().warnings, *cautions.about_failures(self._summary, self.nscc)]
         if not self.config["best_guess"]:
             found += cautions.about_draws(self._summary.merge(self._diagnostics), self.config)
-        limit = float(self.tree.attrs["damage_data_limit"])
-        return found + cautions.about_extrapolation(self._predictive["temperature"], limit)
-
-    def trajectories(self, draw: int | None = None) -> xr.Dataset:
-        """Every variable by year and country, for one draw or, by default, the best guess."""
-        count = self.nscc.sizes["draw"]
-        if draw is not None and not (isinstance(draw, int | np.integer) and 0 <= draw < count):
-            raise InputError(f"There is no draw {draw!r}: this result has draws 0 to {count - 1}.")
-        at = {"chain": 0, "draw": draw}
-        drawn = None if draw is None else self.tree[self._sampled].to_dataset().isel(at)
-        paths = replay(self.tree, drawn, custom_curves(described(self.tree, "damage_forms")))
-        stored = self.best_guess if draw is None else self.nscc.isel(at)
-        again = xr.dot(
-            paths["marginal_damage"].sum("sector", skipna=False),
-            paths["discount_factor"],
-            dim="year",
+        found += cautions.about_limits(self._predictive)
+        return found + cautions.about_extrapolation(
+            self._predictive["temperature"], self.tree.attrs
         )
-        again = again.transpose("country", "emission_year", "discount").to_numpy()
-        scale = np.abs(stored.to_numpy()).max(initial=0, where=np.isfinite(stored.to_numpy()))
-        if not np.allclose(again, stored, rtol=1e-4, atol=1e-6 * scale, equal_nan=True):
-            warn(
-                "This replay differs from the stored result: the equations or data have changed since."
-            )
-        return paths
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"summary.csv": self._summary, "sectors.csv": self._sector_summary}
-
-    def __repr__(self) -> str:
-        config = self.config
-        size = "best guess" if config["best_guess"] else f"{config['draws']:,} draws"
-        return f"<bayes_fund.Result: {config['model']}, {size}, {self.unit}>"

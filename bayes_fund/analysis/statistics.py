@@ -28,8 +28,21 @@ def _each_series(statistic: Callable[[np.ndarray], float], draws: np.ndarray) ->
         return np.apply_along_axis(one, 0, draws)
 
 
-def describe(draws: np.ndarray, independent: bool = False) -> Arrays:
-    """`independent` takes the Monte Carlo error as sd/√n, which is quicker for many series."""
+def error_of_mean(draws: np.ndarray, scrambles: int) -> np.ndarray:
+    """The Monte Carlo error. Draw n belongs to scramble n mod `scrambles`; 0 means independent."""
+    valid = np.isfinite(draws)
+    count, groups = valid.sum(axis=0), min(scrambles or len(draws), len(draws))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        gaps = np.where(valid, draws - np.where(valid, draws, 0).sum(axis=0) / count, 0)
+        used = count
+        if groups < len(draws):
+            gaps = np.stack([gaps[k::groups].sum(axis=0) for k in range(groups)])
+            used = np.minimum(count, groups)
+        return np.asarray(np.sqrt((gaps**2).sum(axis=0) * used / (used - 1)) / count)
+
+
+def describe(draws: np.ndarray, scrambles: int = 0, quick: bool = False) -> Arrays:
+    """For independent draws the Monte Carlo error is ArviZ's, or with `quick` just sd/√n."""
     from arviz_stats.base import array_stats
 
     def mcse(series: np.ndarray) -> float:
@@ -45,7 +58,9 @@ def describe(draws: np.ndarray, independent: bool = False) -> Arrays:
         )
         return {
             "mean": np.nanmean(draws, axis=0),
-            "mcse": sd / np.sqrt(count) if independent else _each_series(mcse, draws),
+            "mcse": error_of_mean(draws, scrambles)
+            if scrambles or quick
+            else _each_series(mcse, draws),
             "sd": sd,
             **{name: quantiles[..., k] for k, name in enumerate(QUANTILES)},
             "prob_positive": (draws > 0).sum(axis=0) / count,

@@ -1,6 +1,6 @@
 """A run's tables. Bounds apply to each country in each draw, and sums are taken after them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 
@@ -9,9 +9,9 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fund.analysis import statistics
-from bayes_fund.engine.record import COUNTRY_BLOCK
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import WORLD
+from bayes_fund.storage.stored import COUNTRY_BLOCK
 
 type Members = Mapping[str, tuple[str, ...]]
 
@@ -27,6 +27,7 @@ class Case:
     best: xr.Dataset
     bound: float | None
     sampled: bool
+    scrambles: int
 
     def raw(self) -> np.ndarray:
         return self.draws["nscc"].to_numpy()
@@ -52,12 +53,20 @@ class Case:
             yield block, self.draws["nscc_sector"][:, block].to_numpy() * shrink[:, block, None]
 
 
-def cases(draws: xr.Dataset, best: xr.Dataset, bound: float | None, sampled: bool) -> list[Case]:
+def cases(
+    draws: xr.Dataset, best: xr.Dataset, bound: float | None, sampled: bool, scrambles: int
+) -> list[Case]:
     labels = product(best["year"].to_numpy().tolist(), best["discount"].to_numpy().tolist())
     selections = ({"year": year, "discount": rule} for year, rule in labels)
     return [
-        Case(at, draws.isel(chain=0).sel(at), best.sel(at), bound, sampled) for at in selections
+        Case(at, draws.isel(chain=0).sel(at), best.sel(at), bound, sampled, scrambles)
+        for at in selections
     ]
+
+
+def everywhere(codes: Iterable[str]) -> Members:
+    """The world, then each place."""
+    return {WORLD: tuple(codes)} | {code: (code,) for code in codes}
 
 
 def tabulate(
@@ -80,7 +89,7 @@ def summary(case: Case, members: Members) -> Arrays:
         "n_failed": np.isnan(values).sum(axis=0),
     }
     empty = dict.fromkeys(statistics.COLUMNS, np.full(len(members), np.nan))
-    return best | (statistics.describe(values) if case.sampled else empty) | counts
+    return best | (statistics.describe(values, case.scrambles) if case.sampled else empty) | counts
 
 
 def tails(case: Case, members: Members) -> Arrays:
@@ -104,9 +113,9 @@ def certainty_equivalent(case: Case, members: Members, risk_aversion: float) -> 
     return {"certainty_equivalent": case.summed(national, members)}
 
 
-def _sector_statistics(draws: np.ndarray) -> Arrays:
+def _sector_statistics(draws: np.ndarray, scrambles: int) -> Arrays:
     """From draws by (draw, place, sector)."""
-    stats = statistics.describe(draws, independent=True)
+    stats = statistics.describe(draws, scrambles, quick=True)
     total = draws.sum(axis=-1, keepdims=True)
     with np.errstate(invalid="ignore", divide="ignore"):
         centred = total - stats["mean"].sum(axis=-1, keepdims=True)
@@ -124,8 +133,8 @@ def sectors(case: Case) -> pd.DataFrame:
         world, parts = np.zeros(()), []
         for _, draws in case.sector_blocks():
             world = world + draws.sum(axis=1, keepdims=True)
-            parts.append(_sector_statistics(draws))
-        parts.insert(0, _sector_statistics(world))
+            parts.append(_sector_statistics(draws, case.scrambles))
+        parts.insert(0, _sector_statistics(world, case.scrambles))
         columns |= {name: np.vstack([part[name] for part in parts]) for name in parts[0]}
     rows = pd.MultiIndex.from_product(
         [[WORLD, *case.best["country"].to_numpy()], case.best["sector"].to_numpy()],

@@ -1,13 +1,15 @@
 """The commands. They import the model only when called, so that `--help` is instant."""
 
+import inspect
 from itertools import count
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
 from bayes_fund._version import __version__
 from bayes_fund.cli import flags
+from bayes_fund.errors import warn
 
 app = typer.Typer(
     help="What one more tonne of CO2 costs each of 198 countries, and how sure we can be.",
@@ -40,61 +42,104 @@ def _default_folder(command: str, force: bool) -> str:
     return str(next(x for x in folders if force or not (x / "result.nc").exists()))
 
 
-def _carry_out(context: typer.Context) -> None:
+def _carry_out(command: str, arguments: list[str], flagged: dict[str, Any]) -> None:
     """Hand the flags that were given to the Python function of the same name."""
     import bayes_fund
-    from bayes_fund.cli.printing import print_result
 
-    command = str(context.info_name)
-    given: dict[str, Any] = {
-        k: x for k, x in context.params.items() if x is not None and x is not False and x != ()
-    }
-    given.setdefault("out", _default_folder(command, "force" in given))
+    given = {k: x for k, x in flagged.items() if x is not None and x is not False and x != []}
+    out = given.setdefault("out", _default_folder(command, "force" in given))
     try:
-        result = getattr(bayes_fund, command.replace("-", "_"))(**given)
+        result = getattr(bayes_fund, command.replace("-", "_"))(*arguments, **given)
     except KeyboardInterrupt:
         typer.echo("Stopped. The same command picks up any draws that were finished.", err=True)
         raise
-    print_result(result, given["out"])
+    written = {"result.nc", "report.html", *result._tables()}
+    print("\n".join(result._printed()))
+    print(f"Wrote {out}: {', '.join(sorted(written & {x.name for x in Path(out).iterdir()}))}")
 
 
-def _simulate(
-    context: typer.Context,
-    year: flags.Year = None,
-    gas: flags.Gas = None,
-    discount: flags.Discount = None,
-    last_year: flags.LastYear = None,
-    price_year: flags.PriceYear = None,
-    bound: flags.Bound = None,
-    no_bound: flags.NoBound = False,
-    model: flags.Model = None,
-    draws: flags.Draws = None,
-    best_guess: flags.BestGuess = False,
-    seed: flags.Seed = None,
-    damage: flags.Damage = None,
-    income_elasticity: flags.Elasticity = None,
-    scenario: flags.Scenario = None,
-    emissions: flags.Emissions = None,
-    climate: flags.Climate = None,
-    set: flags.Set = None,
-    priors: flags.Priors = None,
-    population: flags.Population = None,
-    gdp: flags.Gdp = None,
-    rffsp: flags.Rffsp = None,
-    out: flags.Out = None,
-    force: flags.Force = False,
-    no_report: flags.NoReport = False,
-    title: flags.Title = None,
-    quiet: flags.Quiet = False,
-    workers: flags.Workers = None,
-    scheduler: flags.Scheduler = None,
-    batch_size: flags.BatchSize = None,
-) -> None:
-    _carry_out(context)
+def _job(command: str, text: str, options: dict[str, Any], **arguments: str) -> None:
+    """Add a command that makes a result. `arguments` gives each positional one's help."""
+
+    def call(**given: Any) -> None:
+        _carry_out(command, [given.pop(name) for name in arguments], given)
+
+    types = {
+        name: Annotated[str, typer.Argument(metavar=name.upper(), help=words)]
+        for name, words in arguments.items()
+    }
+    defaults = {name: False if get_args(x)[0] is bool else None for name, x in options.items()}
+    call.__annotations__ = types | options
+    call.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=defaults.get(name, inspect.Parameter.empty),
+                annotation=kind,
+            )
+            for name, kind in call.__annotations__.items()
+        ]
+    )
+    app.command(command, help=text)(call)
 
 
-app.command("run", help="Draw every country's social cost of one more tonne.")(_simulate)
-app.command("decompose", help="Find which parameters make the cost uncertain.")(_simulate)
+_job(
+    "run",
+    "Draw every country's social cost of one more tonne.",
+    flags.SIMULATING | {"precision": flags.Precision, "no_sector_draws": flags.NoSectorDraws},
+)
+_job(
+    "evidence",
+    "Set the bodies of evidence on damages side by side, and pool them.",
+    flags.SIMULATING | {"damage": flags.Bodies, "weight": flags.Weight},
+)
+_job(
+    "compare",
+    "Explain, step by step, why two recipes or stored runs differ.",
+    flags.without(flags.SIMULATING, "model"),
+    a="A model, a recipe or a run's folder.",
+    b="Another.",
+)
+_job(
+    "appraise",
+    "Value a schedule of emissions, for each country and the world.",
+    flags.without(flags.SIMULATING, "year", "gas") | {"base_year": flags.BaseYear},
+    file="A table with the columns year, gas and tonnes.",
+)
+_job(
+    "prices",
+    "Find the carbon prices that countries set alone, in coalitions and all together.",
+    flags.without(flags.SIMULATING, "year", "gas", "tax")
+    | {"coalition": flags.Coalition, "stability": flags.Stability},
+)
+_job("decompose", "Find which parameters make the cost uncertain.", flags.SIMULATING)
+_job(
+    "fit-damages",
+    "Fit the eight damage functions and weigh them by their evidence.",
+    {
+        "data": flags.Data,
+        "likelihood": flags.Likelihood,
+        "forms": flags.Forms,
+        "select": flags.Select,
+    }
+    | flags.FITTING,
+)
+_job(
+    "fit-growth",
+    "Fit the uncertainty of growth to the record since 1960.",
+    {"set": flags.Set, "priors": flags.Priors} | flags.FITTING,
+)
+_job(
+    "calibrate",
+    "Condition the climate on the observations up to 2018.",
+    {"set": flags.Set, "priors": flags.Priors} | flags.FITTING,
+)
+_job(
+    "reproduce",
+    "Compute Hwang and Tol's tables and figures, beside their own.",
+    {"draws": flags.Draws, "seed": flags.Seed, "workers": flags.Workers} | flags.WRITING,
+)
 
 
 @app.command()
@@ -112,78 +157,40 @@ def summary(
     certainty_equivalent: Annotated[
         bool, typer.Option("--certainty-equivalent", help="Add that column.")
     ] = False,
+    liability: Annotated[
+        bool, typer.Option("--liability", help="Print who owes whom for a year's emissions.")
+    ] = False,
     output: flags.AsFormat = flags.Format.table,
 ) -> None:
     """Print a stored result."""
     import bayes_fund
-    from bayes_fund.cli.printing import print_summary
 
-    print_summary(bayes_fund.load(folder), country, group, certainty_equivalent, output)
+    result = bayes_fund.load(folder)
+    more = {"groups": group, "certainty_equivalent": certainty_equivalent, "liability": liability}
+    text = result._summary_text(output, country or [], **more)
+    for message in result.warnings:
+        warn(message)
+    print(text, end="")
 
 
 @app.command()
-def report(folder: Stored) -> None:
-    """Rebuild a stored result's report.html."""
+def report(
+    folder: Stored,
+    country: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Write this country's two-page brief; repeatable."),
+    ] = None,
+) -> None:
+    """Rebuild a stored result's report.html, or write a country's brief."""
     import bayes_fund
 
-    page = (Path(folder) if Path(folder).is_dir() else Path(folder).parent) / "report.html"
-    bayes_fund.load(folder).report(page)
-    print(page)
-
-
-@app.command()
-def fit_damages(
-    context: typer.Context,
-    data: flags.Data = "tol2019",
-    likelihood: flags.Likelihood = None,
-    forms: flags.Forms = None,
-    draws: flags.ChainDraws = None,
-    tune: flags.Tune = None,
-    chains: flags.Chains = None,
-    seed: flags.Seed = None,
-    out: flags.Out = None,
-    force: flags.Force = False,
-    no_report: flags.NoReport = False,
-    title: flags.Title = None,
-    quiet: flags.Quiet = False,
-) -> None:
-    """Fit the eight damage functions and weigh them by their evidence."""
-    _carry_out(context)
-
-
-@app.command()
-def calibrate(
-    context: typer.Context,
-    set: flags.Set = None,
-    priors: flags.Priors = None,
-    draws: flags.ChainDraws = None,
-    tune: flags.Tune = None,
-    chains: flags.Chains = None,
-    seed: flags.Seed = None,
-    out: flags.Out = None,
-    force: flags.Force = False,
-    no_report: flags.NoReport = False,
-    title: flags.Title = None,
-    quiet: flags.Quiet = False,
-) -> None:
-    """Condition the climate on the observations up to 2018."""
-    _carry_out(context)
-
-
-@app.command()
-def reproduce(
-    context: typer.Context,
-    draws: flags.Draws = None,
-    seed: flags.Seed = None,
-    workers: flags.Workers = None,
-    out: flags.Out = None,
-    force: flags.Force = False,
-    no_report: flags.NoReport = False,
-    title: flags.Title = None,
-    quiet: flags.Quiet = False,
-) -> None:
-    """Compute Hwang and Tol's tables and figures, beside their own."""
-    _carry_out(context)
+    result, place = bayes_fund.load(folder), Path(folder)
+    place = place if place.is_dir() else place.parent
+    for name in country or []:
+        print(result._brief(place, name))
+    if not country:
+        result.report(place / "report.html")
+        print(place / "report.html")
 
 
 @app.command("list")

@@ -21,7 +21,10 @@ def _flag(panel: str, metavar: str, text: str, *names: str) -> Any:
 ASKED, WORLD, OWN, OUTPUT = "What is asked", "The model", "Your own inputs", "Output and workers"
 
 Year = Annotated[
-    list[int] | None, _flag(ASKED, "YEAR", "Emission year; repeatable. Default: 2025.")
+    list[str] | None,
+    _flag(
+        ASKED, "YEAR", "Emission year, or a range such as 2020:2080:10; repeatable. Default: 2025."
+    ),
 ]
 Gas = Annotated[str | None, _flag(ASKED, "GAS", "CO2 (the default), CH4, N2O or SF6.")]
 Discount = Annotated[
@@ -42,7 +45,11 @@ NoBound = Annotated[bool, _flag(ASKED, "", "Do not clip.", "--no-bound")]
 
 Model = Annotated[
     str | None,
-    _flag(WORLD, "NAME|FILE", "posterior (the default), fund39n, fund39, or your own recipe."),
+    _flag(
+        WORLD,
+        "NAME|FILE",
+        "posterior (the default), give, posterior_v1, fund39n, fund39, or your own recipe.",
+    ),
 ]
 Draws = Annotated[int | None, _flag(WORLD, "N", "Number of draws. Default: 1000.")]
 BestGuess = Annotated[
@@ -51,7 +58,11 @@ BestGuess = Annotated[
 Seed = Annotated[int | None, _flag(WORLD, "N", "Default: 2018.")]
 Damage = Annotated[
     str | None,
-    _flag(WORLD, "NAME|DIR", "sectoral (the default), bma, a function, or a fit-damages result."),
+    _flag(
+        WORLD,
+        "NAME|DIR",
+        "sectoral (the default), give, burke, kalkuhl_wenz, coacch, bma, a function, or a fit.",
+    ),
 ]
 Elasticity = Annotated[
     float | None, _flag(WORLD, "E", "Of an aggregate damage function. Default: 0.")
@@ -60,7 +71,8 @@ Scenario = Annotated[
     str | None, _flag(WORLD, "NAME", "convergence, or ssp1 to ssp5. Default: the model's.")
 ]
 Emissions = Annotated[
-    str | None, _flag(WORLD, "NAME", "A given world path, such as ssp245, for the computed one.")
+    str | None,
+    _flag(WORLD, "NAME", "A given world path, such as ssp245, or 'computed' from output."),
 ]
 Climate = Annotated[
     str | None, _flag(WORLD, "DIR", "A calibrate result, or 'prior' to ignore the observations.")
@@ -92,11 +104,100 @@ ChainDraws = Annotated[int | None, _flag(WORLD, "N", "Draws per chain. Default: 
 Tune = Annotated[int | None, _flag(WORLD, "N", "Tuning steps per chain. Default: 1000.")]
 Chains = Annotated[int | None, _flag(WORLD, "N", "Default: 4.")]
 Data = Annotated[
-    str, _flag(WORLD, "NAME|FILE", "tol2019 (the default), tol2024, howard_sterner, or your table.")
+    str | None,
+    _flag(WORLD, "NAME|FILE", "tol2019 (the default), tol2024, howard_sterner, or your table."),
 ]
 Likelihood = Annotated[str | None, _flag(WORLD, "NAME", "normal (the default) or student_t.")]
 Forms = Annotated[
     list[str] | None, _flag(WORLD, "NAME", "Fit only this form; repeatable.", "--form")
 ]
 
+Select = Annotated[
+    list[str] | None,
+    _flag(
+        OWN,
+        "COLUMN=VALUE",
+        "Keep only these rows of your files; gdp:COLUMN=VALUE for one file. Repeatable.",
+    ),
+]
+Tax = Annotated[str | None, _flag(OWN, "FILE", "Carbon prices by country and year.")]
+Abatement = Annotated[
+    str | None,
+    _flag(WORLD, "NAME", "The cost curve of a tax: models (the default), dice or linear."),
+]
+Growth = Annotated[
+    str | None, _flag(WORLD, "DIR", "A fit-growth result, or 'fund' for FUND's growth errors.")
+]
+IncomeBasis = Annotated[
+    str | None, _flag(WORLD, "NAME", "market exchange rates, or ppp. Default: the model's.")
+]
+Sampling = Annotated[str | None, _flag(WORLD, "NAME", "sobol or random. Default: the model's.")]
+Precision = Annotated[
+    float | None,
+    _flag(
+        WORLD,
+        "X",
+        "Draw until the world's Monte Carlo error is at most this share of its mean, or --draws is reached.",
+    ),
+]
+NoSectorDraws = Annotated[
+    bool, _flag(OUTPUT, "", "Keep the summary by sector, but not its draws.", "--no-sector-draws")
+]
+
+Bodies = Annotated[
+    list[str] | None, _flag(WORLD, "NAME", "Use only this body of evidence; repeatable.")
+]
+Weight = Annotated[
+    list[str] | None,
+    _flag(WORLD, "NAME=W", "A body's weight in the pool; repeatable. Default: equal."),
+]
+BaseYear = Annotated[int | None, _flag(ASKED, "YEAR", "The year to discount to.")]
+Coalition = Annotated[
+    list[str] | None,
+    _flag(ASKED, "GROUP", "Countries that set one price: EU27, or Club=EU27,USA,CHN. Repeatable."),
+]
+Stability = Annotated[
+    bool,
+    _flag(ASKED, "", "Find whether each member of a coalition gains by leaving.", "--stability"),
+]
+
 AsFormat = Annotated[Format, Option("--format", help="How to print.")]
+
+# The groups of options that commands share, by keyword.
+MODEL = {
+    "year": Year,
+    "gas": Gas,
+    "discount": Discount,
+    "last_year": LastYear,
+    "price_year": PriceYear,
+    "bound": Bound,
+    "no_bound": NoBound,
+    "model": Model,
+    "draws": Draws,
+    "best_guess": BestGuess,
+    "seed": Seed,
+    "sampling": Sampling,
+    "damage": Damage,
+    "income_elasticity": Elasticity,
+    "scenario": Scenario,
+    "emissions": Emissions,
+    "climate": Climate,
+    "growth": Growth,
+    "income_basis": IncomeBasis,
+    "abatement": Abatement,
+    "set": Set,
+    "priors": Priors,
+    "population": Population,
+    "gdp": Gdp,
+    "select": Select,
+    "rffsp": Rffsp,
+    "tax": Tax,
+}
+WRITING = {"out": Out, "force": Force, "no_report": NoReport, "title": Title, "quiet": Quiet}
+WORKERS = {"workers": Workers, "scheduler": Scheduler, "batch_size": BatchSize}
+SIMULATING = MODEL | WRITING | WORKERS
+FITTING = {"draws": ChainDraws, "tune": Tune, "chains": Chains, "seed": Seed} | WRITING
+
+
+def without(group: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: flag for name, flag in group.items() if name not in names}

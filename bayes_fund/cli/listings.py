@@ -4,9 +4,10 @@ import pandas as pd
 
 from bayes_fund.bundled import table
 from bayes_fund.errors import choose
-from bayes_fund.inputs import posteriors, scenarios
-from bayes_fund.inputs.options import built_in_models, resolve_options
-from bayes_fund.inputs.priors import declared
+from bayes_fund.inputs import curves, scenarios
+from bayes_fund.inputs.experiment import prepare
+from bayes_fund.inputs.priors import declarations
+from bayes_fund.inputs.recipes import built_in_models, resolve_options
 
 
 def models() -> pd.DataFrame:
@@ -19,7 +20,7 @@ def countries() -> pd.DataFrame:
 
 
 def parameters() -> pd.DataFrame:
-    calibrated = posteriors.climate_posterior("posterior").joint.columns
+    calibrated = {name for joint in prepare({}).joints for name in joint.columns}
     return pd.DataFrame(
         {
             "name": p.name,
@@ -32,7 +33,7 @@ def parameters() -> pd.DataFrame:
             "meaning": p.meaning,
             "source": p.source,
         }
-        for p in declared().values()
+        for p in declarations()
     )
 
 
@@ -40,8 +41,8 @@ def damages() -> pd.DataFrame:
     described = {
         "sectoral": "FUND's 19 sectors (the default)",
         "bma": "The eight fitted forms, averaged by their evidence",
-        **{name: f"Fitted: {formula}" for name, formula in posteriors.FITTED_FORMS.items()},
-        **{name: f"Published: {source}" for name, source in posteriors.published_names().items()},
+        **{name: f"Fitted: {formula}" for name, formula in curves.FITTED_FORMS.items()},
+        **{name: f"Published: {source}" for name, source in curves.published_names().items()},
     }
     return pd.DataFrame(described.items(), columns=["name", "description"])
 

@@ -4,26 +4,21 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.damages.curves import BUILT_IN
 from bayes_fund.dynamics.graph import Tensor, Tensors
-from bayes_fund.dynamics.social_cost import Model
 from bayes_fund.dynamics.structure import Layout
+from bayes_fund.engine import draws
 from bayes_fund.errors import InputError
 from bayes_fund.inference import jax_samplers
+from bayes_fund.inference.cost_op import Compiled, SocialCost
 from bayes_fund.inference.variables import random_variable
 from bayes_fund.inputs.experiment import Experiment
-from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.priors import DIMS, Parameter
-from bayes_fund.inputs.registry import custom_curves
 from bayes_fund.readers.places import REGIONS
 
 
 def _parameter(parameter: Parameter, experiment: Experiment) -> Tensor:
     """In the graph's shape: one draw, by place."""
-    if parameter.uncertain:
-        x = random_variable(parameter.name, parameter.prior, DIMS[parameter.by])
-    else:
-        x = pt.constant(np.array(parameter.prior["value"]), dtype="float64")
+    x = random_variable(parameter.name, parameter.prior, DIMS[parameter.by])
     if parameter.by == "region":
         x = x[experiment.places.region_index]
     if parameter.pins is not None:
@@ -35,17 +30,19 @@ def joint_model(experiment: Experiment) -> pm.Model:
     if experiment.rffsp:
         raise InputError("build_model cannot draw from RFF-SP files. Use run, or leave out rffsp.")
     jax_samplers.register()
-    options, structure = experiment.options, experiment.structure(draws=1)
+    options = experiment.options
     coords = {
         "country": experiment.places.codes,
         "year": options.year,
         "discount": options.discount,
         **dict.fromkeys(("region", "destination", "origin"), tuple(REGIONS)),
     }
-    curves = {**BUILT_IN, **custom_curves(structure.forms)}
+    inputs = experiment.arrays() | draws.graph_inputs(experiment, draws.best_guess(experiment), 1)
     with pm.Model(coords=coords) as model:
         drawn: Tensors = {
-            name: _parameter(p, experiment) for name, p in experiment.parameters.items()
+            name: _parameter(p, experiment)
+            for name, p in experiment.parameters.items()
+            if p.uncertain
         }
         for joint in experiment.joints:
             row = (
@@ -55,14 +52,14 @@ def joint_model(experiment: Experiment) -> pm.Model:
             )
             for name, column in joint.columns.items():
                 drawn[name] = pm.Deterministic(name, pt.constant(column)[row])[None, None]
-        inputs = {name: pt.constant(x, dtype="float64") for name, x in experiment.arrays().items()}
-        inputs |= {Layout.PARAMETER + name: x for name, x in drawn.items()}
-        outputs = Model(
-            structure, tuple(curves[form] for form in structure.forms), inputs
-        ).social_costs()
-        cost = sum(x[0] for name, x in outputs.items() if name.startswith("sector/"))
+        varying = {
+            Layout.PARAMETER + name: pt.specify_shape(x, inputs[Layout.PARAMETER + name].shape)
+            for name, x in drawn.items()
+        }
+        compiled = Compiled(experiment, inputs, tuple(varying))
+        cost = SocialCost(compiled)(*(x.astype("float64") for x in varying.values()))
         nscc = pm.Deterministic(
-            "nscc", price_level(options.price_year) * cost, dims=("country", "year", "discount")
+            "nscc", experiment.prices * cost, dims=("country", "year", "discount")
         )
         pm.Deterministic("nscc_world", nscc.sum(axis=0), dims=("year", "discount"))
     return model

@@ -1,11 +1,48 @@
 """Declared priors as PyMC random variables."""
 
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pytensor.compile.mode import Mode
 
 from bayes_fund.dynamics.graph import Tensor
+from bayes_fund.errors import InputError
 from bayes_fund.inputs.distributions import Distribution
+
+# By the name of a PyMC distribution: ours, and our names for its arguments in PyTensor's order.
+FROM_PYMC = {
+    "normal": ("normal", "mu", "sigma"),
+    "truncated_normal": ("normal", "mu", "sigma", "lower", "upper"),
+    "halfnormal": ("normal", "mu", "sigma"),
+    "lognormal": ("lognormal", "mu", "sigma"),
+    "gamma": ("gamma", "shape", "scale"),
+    "triangular": ("triangular", "lower", "mode", "upper"),
+    "uniform": ("uniform", "lower", "upper"),
+}
+
+
+def as_entry(name: str, prior: Any) -> Mapping[str, Any]:
+    """A prior as a priors file would give it, from that, a number or a PyMC distribution."""
+    if isinstance(prior, Mapping):
+        return prior
+    if isinstance(prior, numbers.Real):
+        return {"value": prior}
+    node = getattr(prior, "owner", None)
+    family = getattr(getattr(node, "op", None), "name", None)
+    if node is None or family not in FROM_PYMC or prior.ndim:
+        raise InputError(
+            f"The prior of '{name}' must be a number, a table as in a priors file, or a scalar "
+            "such as pm.Normal.dist(1, 0.2): Normal, TruncatedNormal, HalfNormal, LogNormal, Gamma, "
+            "Triangular or Uniform."
+        )
+    kind, *keys = FROM_PYMC[family]
+    values = (float(x.eval(mode=Mode("py", None))) for x in node.op.dist_params(node))
+    entry = {"distribution": kind, **dict(zip(keys, values, strict=True))}
+    return entry | ({"lower": entry["mu"]} if family == "halfnormal" else {})
 
 
 def unnamed(prior: Distribution) -> Tensor:

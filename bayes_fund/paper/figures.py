@@ -1,5 +1,6 @@
 """The paper's Figures 2 to 8, redrawn from our results, and Table A beside ours."""
 
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -8,9 +9,10 @@ from matplotlib.figure import Figure
 from bayes_fund.analysis.formats import REFERENCE_RULE
 from bayes_fund.inputs.discount import PAPER_RULES
 from bayes_fund.paper import claims
-from bayes_fund.paper.reproduction import PRICE_YEAR, Reproduction
+from bayes_fund.paper.reproduction import PRICE_YEAR, ReproductionTables
 from bayes_fund.report import style
 from bayes_fund.report.canvas import canvas, paired_bars, world_map
+from bayes_fund.report.pages import Page
 
 UNIT = f"{PRICE_YEAR} US$/tCO2"
 MEAN = f"Mean cost ({UNIT})"
@@ -39,21 +41,21 @@ def _against(axes: Any, indicator: str, cost: pd.Series, title: str = "") -> Non
     axes.set_title(f"{title}correlation {x.corr(cost):.2f}")
 
 
-def figure_2(result: Reproduction) -> Figure:
+def figure_2(result: ReproductionTables) -> Figure:
     figure, grid = canvas(9, 6.2, 2, 2)
     for axes, indicator in zip(grid.flat, AXES, strict=True):
         _against(axes, indicator, result._evidence.national())
     return figure
 
 
-def figure_3(result: Reproduction) -> Figure:
+def figure_3(result: ReproductionTables) -> Figure:
     figure, pair = canvas(9, 3.6, 1, 2)
     for axes, damage in zip(pair, ("tol_linear", "weitzman2012"), strict=True):
         _against(axes, "income", result._evidence.national(damage), f"{damage}: ")
     return figure
 
 
-def figure_4(result: Reproduction) -> Figure:
+def figure_4(result: ReproductionTables) -> Figure:
     figure, pair = canvas(9, 3.8, 1, 2)
     best, mean = result._evidence.national(statistic="best_guess"), result._evidence.national()
     for axes, title, limit in zip(
@@ -65,7 +67,7 @@ def figure_4(result: Reproduction) -> Figure:
     return figure
 
 
-def figure_5(result: Reproduction) -> Figure:
+def figure_5(result: ReproductionTables) -> Figure:
     largest = claims.indicators().nlargest(20, "income")
     means = pd.DataFrame({rule: result._evidence.national(rule=rule) for rule in PAPER_RULES})
     figure, axes = canvas(8, 6.5)
@@ -74,7 +76,7 @@ def figure_5(result: Reproduction) -> Figure:
     return figure
 
 
-def figure_6(result: Reproduction) -> Figure:
+def figure_6(result: ReproductionTables) -> Figure:
     early, late = (result._evidence.national(year=year) for year in claims.YEARS)
     figure, (top, bottom) = canvas(8.5, 9, 2)
     per_head = early / (claims.indicators().population / 1000)
@@ -87,7 +89,7 @@ def figure_6(result: Reproduction) -> Figure:
     return figure
 
 
-def figure_7(result: Reproduction) -> Figure:
+def figure_7(result: ReproductionTables) -> Figure:
     figure, axes = canvas(7, 4.4)
     for damage, elasticity, colour, marker in (
         ("tol_linear", 0, style.PALETTE[0], "o"),
@@ -103,7 +105,7 @@ def figure_7(result: Reproduction) -> Figure:
     return figure
 
 
-def figure_8(result: Reproduction) -> Figure:
+def figure_8(result: ReproductionTables) -> Figure:
     first = result.table("table_1").set_index("damage")
     sums = pd.DataFrame({damage: result._evidence.sums(damage, "mean") for damage in first.index}).T
     figure, axes = canvas(8, 6)
@@ -123,7 +125,7 @@ def figure_8(result: Reproduction) -> Figure:
     return figure
 
 
-def table_a(result: Reproduction) -> Figure:
+def table_a(result: ReproductionTables) -> Figure:
     rows = result.table("table_a_2025").set_index(["discount", "code"])
     figure, panels = canvas(10, 3.7, 1, 3)
     for axes, rule in zip(panels, PAPER_RULES, strict=True):
@@ -137,7 +139,8 @@ def table_a(result: Reproduction) -> Figure:
     return figure
 
 
-REPRODUCTION = {
+FIGURES = {
     draw.__name__: draw
     for draw in (figure_2, figure_3, figure_4, figure_5, figure_6, figure_7, figure_8, table_a)
 }
+PAGE = Page("reproduction.html", FIGURES, folder=Path(__file__).with_name("templates"))

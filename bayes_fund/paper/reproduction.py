@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis.base import StoredResult
+from bayes_fund.analysis.base import Tables
 from bayes_fund.analysis.formats import REFERENCE_RULE
 from bayes_fund.bundled import table
 from bayes_fund.errors import choose
@@ -48,11 +48,7 @@ def build_tree(
     )
 
 
-class Reproduction(StoredResult):
-    """The paper's results beside those of `fund39n`, in 1995 US$ per tonne of CO2."""
-
-    _kind = "reproduction"
-
+class ReproductionTables(Tables):
     @cached_property
     def _evidence(self) -> Evidence:
         costs = self.tree["costs"].to_dataset().to_dataframe(COST_KEYS).dropna(how="all")

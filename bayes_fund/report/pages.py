@@ -1,21 +1,50 @@
-"""Write a result's report: one HTML file that needs nothing from the network."""
+"""A result's figures, and its report: one HTML file that needs nothing from the network."""
 
 import base64
 import io
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 import pandas as pd
 
-from bayes_fund.analysis.base import StoredResult
-from bayes_fund.analysis.decomposition import Decomposition
-from bayes_fund.analysis.formats import describe_run, headline_case, rounded
-from bayes_fund.analysis.run import Result
-from bayes_fund.errors import InputError
-from bayes_fund.readers.places import WORLD
-from bayes_fund.report import payloads, style, views
+from bayes_fund.analysis.base import Tables
+from bayes_fund.analysis.formats import is_numeric, rounded, with_supported_digits
+from bayes_fund.errors import InputError, choose
+from bayes_fund.report import style, views
 from bayes_fund.storage.stored import described
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TEMPLATES = Path(__file__).with_name("templates")
+STYLE: dict[Any, Any] = {
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "text.parse_math": False,  # "US$" is no formula, and nor is a user's text
+}
+
+
+@dataclass(frozen=True)
+class Page:
+    """How one kind of result is shown. Each function takes that kind's tables first."""
+
+    template: str
+    figures: Mapping[str, Callable[..., "Figure"]]
+    context: Callable[..., Mapping[str, Any]] = lambda _: {}  # more names for the template
+    folder: Path = TEMPLATES
+
+    def draw(self, result: Tables, name: str, **options: Any) -> "Figure":
+        import matplotlib as mpl
+
+        with mpl.rc_context(STYLE):
+            return self.figures[choose("figure", name, self.figures)](result, **options)
 
 
 def _cell(value: Any, decimals: int | None = None) -> str:
@@ -26,11 +55,9 @@ def _cell(value: Any, decimals: int | None = None) -> str:
     return (rounded(value) if decimals is None else f"{value:z.{decimals}f}").replace("-", "−")
 
 
-def _environment() -> jinja2.Environment:
+def _environment(page: Page) -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(
-            [Path(__file__).with_name("templates"), Path(__file__).parents[1] / "paper/templates"]
-        ),
+        loader=jinja2.FileSystemLoader([page.folder, TEMPLATES]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -38,61 +65,37 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters["cell"] = _cell
-    environment.tests["numeric"] = pd.api.types.is_numeric_dtype
+    environment.tests["numeric"] = is_numeric
     return environment
 
 
-def _image(result: StoredResult, name: str, **options: Any) -> str:
+def _image(figure: "Figure") -> str:
     svg = io.BytesIO()
-    result.figure(name, **options).savefig(
-        svg, format="svg", metadata={"Date": None, "Creator": None}
-    )
+    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
-def _simulated(result: Result | Decomposition) -> dict[str, Any]:
-    year, rule = headline_case(result.config)
-    rows = result.summary()
-    rows = (
-        rows.merge(result.diagnostics())
-        if isinstance(result, Result) and not result.config["best_guess"]
-        else rows
-    )
-    headline = views.select(rows, year=year, discount=rule)
-    return {
-        "year": year,
-        "rule": rule,
-        "rule_words": described(result.tree, "rules")[rule],
-        "setting": describe_run(result.config),
-        "notes": described(result.tree, "notes"),
-        "worlds": views.select(rows, code=WORLD),
-        "world": headline.iloc[0],
-        "places": headline.iloc[1:],
-        "data": payloads.run_payload(result)
-        if isinstance(result, Result)
-        else payloads.decomposition_payload(result),
-    }
-
-
-def write_page(result: StoredResult, path: Path) -> None:
-    page = (
-        _environment()
-        .get_template(f"{result._kind}.html")
+def write_page(page: Page, result: Tables, path: Path, **choices: Any) -> None:
+    """`choices` go to the page's `context`."""
+    text = (
+        _environment(page)
+        .get_template(page.template)
         .render(
             result=result,
             config=result.config,
             attrs=result.tree.attrs,
             warnings=result.warnings,
             versions=described(result.tree, "library_versions"),
-            image=lambda name, **options: _image(result, name, **options),
+            image=lambda name, **options: _image(page.draw(result, name, **options)),
             select=views.select,
             label=style.label,
-            **(_simulated(result) if isinstance(result, Result | Decomposition) else {}),
+            supported=with_supported_digits,
+            **page.context(result, **choices),
         )
     )
     draft = path.with_name(f".{path.name}.draft")
     try:
-        draft.write_text(page, encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")
         draft.replace(path)
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_fund.analysis.decomposition import Decomposition
+from bayes_fund.analysis.decomposition import DecompositionTables
 from bayes_fund.analysis.formats import headline_case
-from bayes_fund.analysis.run import Result
+from bayes_fund.analysis.run import RunTables
 from bayes_fund.report import style, views
 from bayes_fund.storage.stored import described
 
-MAX_CASES = {"run": 48, "decomposition": 12}  # keeps a page under 8 MB
+RUN_CASES, DECOMPOSITION_CASES = 48, 12  # keeps a page under 8 MB
 RUN_COLUMNS = [
     "best_guess",
     "mean",
@@ -40,10 +40,10 @@ def _by_place(rows: pd.DataFrame, columns: list[str], places: int) -> dict[str, 
     return {name: _numbers(rows[name].to_numpy().reshape(places, -1)) for name in columns}
 
 
-def _common(result: Result | Decomposition) -> dict[str, Any]:
+def _common(result: RunTables | DecompositionTables, most: int) -> dict[str, Any]:
     config, codes = result.config, list(result.summary().code.unique())
     usual, pairs = headline_case(config), list(product(config["year"], config["discount"]))
-    shown = sorted(pairs, key=lambda pair: pair != usual)[: MAX_CASES[result._kind]]
+    shown = sorted(pairs, key=lambda pair: pair != usual)[:most]
     words = described(result.tree, "rules")
     return {
         "unit": result.unit,
@@ -56,8 +56,8 @@ def _common(result: Result | Decomposition) -> dict[str, Any]:
     }
 
 
-def run_payload(result: Result) -> dict[str, Any]:
-    data, sampled = _common(result), not result.config["best_guess"]
+def run_payload(result: RunTables) -> dict[str, Any]:
+    data, sampled = _common(result, RUN_CASES), not result.config["best_guess"]
     summary = result.summary().merge(result.diagnostics()) if sampled else result.summary()
     people = views.billions_of_people(result)[data["codes"]].to_numpy()
     stored = {tuple(case.labels.values()): case for case in result._cases}
@@ -89,9 +89,9 @@ def run_payload(result: Result) -> dict[str, Any]:
     }
 
 
-def decomposition_payload(result: Decomposition) -> dict[str, Any]:
+def decomposition_payload(result: DecompositionTables) -> dict[str, Any]:
     data, indices, places = (
-        _common(result),
+        _common(result, DECOMPOSITION_CASES),
         result.indices(),
         result.summary().merge(result.leaders(), how="left"),
     )

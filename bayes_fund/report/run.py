@@ -1,21 +1,28 @@
-"""Figures of a run and of a decomposition."""
+"""The figures and pages of a run and of a decomposition."""
 
+from typing import Any
+
+import pandas as pd
 from matplotlib.figure import Figure
 
-from bayes_fund.analysis.decomposition import Decomposition
-from bayes_fund.analysis.run import Result
+from bayes_fund.analysis.base import SimulatedTables
+from bayes_fund.analysis.decomposition import DecompositionTables
+from bayes_fund.analysis.formats import describe_run, headline_case, with_supported_digits
+from bayes_fund.analysis.run import RunTables
 from bayes_fund.errors import choose
 from bayes_fund.readers.places import WORLD
-from bayes_fund.report import style, views
+from bayes_fund.report import payloads, style, views
 from bayes_fund.report.canvas import canvas, paired_bars, world_map
+from bayes_fund.report.pages import Page
+from bayes_fund.storage.stored import described
 
 
-def _title(result: Result | Decomposition, subject: str, case: dict[str, object]) -> str:
+def _title(result: RunTables | DecompositionTables, subject: str, case: dict[str, object]) -> str:
     return f"{subject}: {result.config['gas']} emitted in {case['year']}, {case['discount']}"
 
 
 def cost_map(
-    result: Result,
+    result: RunTables,
     statistic: str | None = None,
     per_head: bool = False,
     year: int | None = None,
@@ -37,7 +44,7 @@ def cost_map(
 
 
 def distribution(
-    result: Result, country: str = WORLD, year: int | None = None, discount: str | None = None
+    result: RunTables, country: str = WORLD, year: int | None = None, discount: str | None = None
 ) -> Figure:
     result._needs_draws("A distribution")
     case = views.chosen_case(result, year, discount)
@@ -60,7 +67,7 @@ def distribution(
 
 
 def sectors(
-    result: Result | Decomposition,
+    result: RunTables | DecompositionTables,
     country: str = WORLD,
     year: int | None = None,
     discount: str | None = None,
@@ -79,7 +86,7 @@ def sectors(
 
 
 def indices(
-    result: Decomposition,
+    result: DecompositionTables,
     country: str = WORLD,
     ranks: bool = False,
     year: int | None = None,
@@ -97,5 +104,42 @@ def indices(
     return figure
 
 
-RUN = {"map": cost_map, "distribution": distribution, "sectors": sectors}
-DECOMPOSITION = {"indices": indices, "sectors": sectors}
+def _context(result: SimulatedTables, rows: pd.DataFrame, data: dict[str, Any]) -> dict[str, Any]:
+    year, rule = headline_case(result.config)
+    rows = with_supported_digits(rows, ("mean", "unbounded_mean", "certainty_equivalent"))
+    headline = views.select(rows, year=year, discount=rule)
+    return {
+        "year": year,
+        "rule": rule,
+        "rule_words": described(result.tree, "rules")[rule],
+        "setting": describe_run(result.config),
+        "notes": described(result.tree, "notes"),
+        "worlds": views.select(rows, code=WORLD),
+        "world": headline.iloc[0],
+        "places": headline.iloc[1:],
+        "data": data,
+    }
+
+
+def _run_context(result: RunTables) -> dict[str, Any]:
+    rows = result.summary()
+    if not result.config["best_guess"]:
+        rows = rows.merge(result.diagnostics()).merge(
+            result.certainty_equivalent(WORLD), how="left"
+        )
+    context = _context(result, rows, payloads.run_payload(result))
+    statistic = "best_guess" if result.config["best_guess"] else "mean"
+    leading = context["places"].sort_values(statistic, ascending=False).head(3)
+    return context | {"leading": leading}
+
+
+def _decomposition_context(result: DecompositionTables) -> dict[str, Any]:
+    return _context(result, result.summary(), payloads.decomposition_payload(result))
+
+
+RUN = Page(
+    "run.html", {"map": cost_map, "distribution": distribution, "sectors": sectors}, _run_context
+)
+DECOMPOSITION = Page(
+    "decomposition.html", {"indices": indices, "sectors": sectors}, _decomposition_context
+)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_fund.analysis.base import SimulatedResult
+from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.formats import headline_case
 from bayes_fund.bundled import table
 from bayes_fund.errors import unknown
@@ -15,7 +15,7 @@ BINS = 40
 SHOWN_SHARE = 0.98
 
 
-def chosen_case(result: SimulatedResult, year: int | None, discount: str | None) -> dict[str, Any]:
+def chosen_case(result: SimulatedTables, year: int | None, discount: str | None) -> dict[str, Any]:
     usual = headline_case(result.config)
     case = {"year": year or usual[0], "discount": discount or usual[1]}
     for key, value in case.items():
@@ -28,13 +28,13 @@ def select(rows: pd.DataFrame, **labels: Any) -> pd.DataFrame:
     return rows[np.all([rows[key] == value for key, value in labels.items()], axis=0)]
 
 
-def place_of_country(result: SimulatedResult) -> pd.Series:
+def place_of_country(result: SimulatedTables) -> pd.Series:
     """By country, the place whose colour it takes: itself, or its region."""
     countries = table("countries").set_index("code", drop=False)
     return countries.code if result.config["places"] == "countries" else countries.region
 
 
-def billions_of_people(result: SimulatedResult) -> pd.Series:
+def billions_of_people(result: SimulatedTables) -> pd.Series:
     """In 2018, by place."""
     people = table("countries").set_index("code").population / 1000
     return pd.concat(

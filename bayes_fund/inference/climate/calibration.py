@@ -7,13 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fund.bundled import digest, table
-from bayes_fund.dynamics.structure import CLIMATE_EQUATIONS_VERSION
+from bayes_fund.dynamics.climate.fund.system import CLIMATE_EQUATIONS_VERSION
 from bayes_fund.errors import InputError
 from bayes_fund.inference import sampling
 from bayes_fund.inference.climate import climate_checks, climate_model
 from bayes_fund.inputs import priors
+from bayes_fund.inputs.climate import climate_history
 from bayes_fund.inputs.priors import Parameters
-from bayes_fund.inputs.scenarios import BASE_YEAR, climate_history
+from bayes_fund.inputs.scenarios import BASE_YEAR
 from bayes_fund.readers.places import countries
 from bayes_fund.storage.stored import attributes
 

@@ -19,6 +19,7 @@ from bayes_fund.inference.climate.climate_model import (
     simulate,
 )
 from bayes_fund.inputs import scenarios
+from bayes_fund.inputs.climate import climate_history
 from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
 
 PATHWAYS = ("ssp126", "ssp245", "ssp370", "ssp585")
@@ -32,7 +33,7 @@ def replicate(values: Arrays, observations: pd.DataFrame, seed: int) -> Arrays:
     forecast, which sets out from the observed residual of 2018.
     """
     rng = np.random.default_rng(seed)
-    paths = simulate(values, scenarios.climate_history(int(observations.year.max()), natural=True))
+    paths = simulate(values, climate_history(int(observations.year.max()), natural=True))
     replicas = {}
     for name in QUANTITIES:
         series = observations[observations.quantity == name]
@@ -90,7 +91,7 @@ def transient_response(values: Arrays) -> np.ndarray:
 
 def assessment(values: Arrays) -> xr.Dataset:
     """Our quantiles beside AR6's ranges. Projections hold human forcing only, as a run's do."""
-    past = scenarios.climate_history(BASE_YEAR - 1)
+    past = climate_history(BASE_YEAR - 1)
     ours = {
         "climate_sensitivity": values["climate_sensitivity"],
         "transient_response": transient_response(values),

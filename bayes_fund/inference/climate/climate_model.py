@@ -13,8 +13,9 @@ from bayes_fund.dynamics.climate.fund import response, system
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, number
 from bayes_fund.inference.variables import random_variable
 from bayes_fund.inputs import priors
+from bayes_fund.inputs.climate import climate_history
 from bayes_fund.inputs.priors import Parameters
-from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays, climate_history
+from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
 
 FIRST_YEAR = 1751
 OCEAN_SHARE = 0.91  # of the heat that the Earth has gained, by IGCC's energy inventory
@@ -38,7 +39,7 @@ QUANTITIES = {
 
 def climate_parameters() -> Parameters:
     """All that the two-layer climate reads. The lifetime of SF6 moves no observed series."""
-    every = priors.needed(["countries", "two_layer", "observations"])
+    every = priors.needed(["countries", "fund_gases", "two_layer", "observations"])
     return {
         n: p for n, p in every.items() if p.topic in priors.CLIMATE_FILES and n != "sf6_lifetime"
     }

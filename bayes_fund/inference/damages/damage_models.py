@@ -19,13 +19,14 @@ import pytensor.tensor as pt
 from pytensor.compile.mode import Mode
 from scipy.special import gammaln, logsumexp
 
-from bayes_fund.dynamics.damages.curves import FITTED, Curve, parameter_names
+from bayes_fund.dynamics.damages import BODIES
+from bayes_fund.dynamics.damages.curves import BUILT_IN, FITTED, Curve, parameter_names
 from bayes_fund.dynamics.graph import Tensor, Tensors, total
 from bayes_fund.errors import InputError
 from bayes_fund.inference.variables import unnamed
-from bayes_fund.inputs.posteriors import published_names
+from bayes_fund.inputs.curves import published_names
 from bayes_fund.inputs.priors import parse_distribution
-from bayes_fund.inputs.registry import ADDED, BUILT_IN_CURVES, DamageForm
+from bayes_fund.inputs.registry import ADDED, DamageForm
 
 NOISE_SHAPE, NOISE_SCALE = 2.0, 2.0  # σ² ~ InverseGamma
 STUDENT_DEGREES = 4
@@ -68,7 +69,7 @@ def all_forms(warming: np.ndarray) -> dict[str, DamageForm]:
 def register(name: str, curve: Curve, priors: Mapping[str, Any]) -> None:
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
         raise InputError(f"'{name}' cannot name a form: use lower-case letters, digits and _.")
-    if name in (*BUILT_IN_CURVES, *published_names(), "bma", "sectoral"):
+    if name in (*BUILT_IN, *BODIES, *published_names(), "bma"):
         raise InputError(f"'{name}' is a built-in damage function. Choose another name.")
     names = parameter_names(curve)
     if not names or set(names) & set(RESERVED) or set(priors) - set(names):

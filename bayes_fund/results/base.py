@@ -1,0 +1,98 @@
+"""What all results share: they can be saved, shown and opened again."""
+
+import importlib
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import pandas as pd
+
+from bayes_fund.analysis.base import SimulatedTables, Tables
+from bayes_fund.analysis.formats import to_csv
+from bayes_fund.errors import InputError
+from bayes_fund.report.text import render
+from bayes_fund.storage.stored import RESULT, open_result
+from bayes_fund.storage.workspace import workspace
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from bayes_fund.report.pages import Page
+
+_KINDS: dict[str, type["StoredResult"]] = {}
+
+
+class StoredResult(Tables):
+    """The base of every result. A subclass names its kind: `class X(..., kind="x")`."""
+
+    _kind: ClassVar[str]
+
+    def __init_subclass__(cls, kind: str | None = None) -> None:
+        if kind:
+            cls._kind, _KINDS[kind] = kind, cls
+
+    def __repr__(self) -> str:
+        return f"<bayes_fund.{type(self).__name__}: see summary(), figure() and report()>"
+
+    def _page(self) -> "Page":
+        """Imported in here, since Matplotlib is slow to load."""
+        raise NotImplementedError
+
+    def _printed(self) -> list[str]:
+        """The paragraphs that its command prints."""
+        raise NotImplementedError
+
+    def _listed(self) -> pd.DataFrame:
+        """The table that `bayes-fund summary` prints."""
+        return self.summary()
+
+    def _summary_text(self, output: str, countries: list[str], **of_a_run: Any) -> str:
+        rows = self._listed()
+        by_place = isinstance(self, SimulatedTables) and "code" in rows
+        if any(of_a_run.values()) or (countries and not by_place):
+            raise InputError(
+                "--country, --group, --certainty-equivalent and --liability need the result of `run`."
+            )
+        if countries and isinstance(self, SimulatedTables):
+            rows = rows[rows.code.isin([self._code(name) for name in countries])]
+        return render(rows, output)
+
+    def _write_companions(self, folder: Path, report: bool) -> None:
+        for name, table in self._tables().items():
+            (folder / name).write_text(to_csv(table), encoding="utf-8", newline="")
+        if report:
+            self.report(folder / "report.html")
+
+    def _write(self, folder: Path, report: bool) -> None:
+        self.tree.to_netcdf(folder / RESULT, engine="h5netcdf")
+        self._write_companions(folder, report)
+
+    def save(
+        self, out: str | os.PathLike[str], *, force: bool = False, report: bool = True
+    ) -> None:
+        """Write `result.nc`, the CSV files and the report. Only `force` replaces a result."""
+        with workspace(Path(out), force) as space:
+            space.require_space(self.tree.nbytes)
+            with space.publishing() as folder:
+                self._write(folder, report)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the report, as one HTML file that works offline."""
+        from bayes_fund.report.pages import write_page
+
+        write_page(self._page(), self, Path(path))
+
+    def _brief(self, folder: Path, country: str) -> Path:
+        """Write one country's brief into `folder`."""
+        raise InputError("--country needs the result of `run` or `evidence`.")
+
+    def figure(self, name: str, **options: Any) -> "Figure":
+        """A Matplotlib figure, for `.savefig("name.pdf")`. An unknown name lists the known ones."""
+        return self._page().draw(self, name, **options)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Open a stored result of any kind, from its folder or its `result.nc`."""
+    tree = open_result(Path(path))
+    importlib.import_module(f"bayes_fund.results.{tree.attrs['kind']}")
+    return _KINDS[tree.attrs["kind"]](tree)

@@ -1,0 +1,64 @@
+"""The result of `run`."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from bayes_fund.analysis.run import RunTables
+from bayes_fund.engine.replay import replay
+from bayes_fund.errors import InputError, warn
+from bayes_fund.report import printing
+from bayes_fund.report.text import render
+from bayes_fund.results.base import StoredResult
+
+if TYPE_CHECKING:
+    from bayes_fund.report.pages import Page
+
+
+class Result(RunTables, StoredResult, kind="run"):
+    """Draws of each country's social cost. Arrays are raw; tables apply the run's bound."""
+
+    def _page(self) -> "Page":
+        from bayes_fund.report.run import RUN
+
+        return RUN
+
+    def _printed(self) -> list[str]:
+        return printing.run(self)
+
+    def _summary_text(self, output: str, countries: list[str], **of_a_run: Any) -> str:
+        places = countries or None, of_a_run["groups"] or None
+        rows = self.summary(*places)
+        if of_a_run["certainty_equivalent"]:
+            rows = rows.merge(self.certainty_equivalent(*places))
+        if output == "table":
+            return f"{printing.heading(self)}\n{printing.costs(self, rows)}"
+        return render(rows, output)
+
+    def trajectories(self, draw: int | None = None) -> xr.Dataset:
+        """Every variable by year and country, for one draw or, by default, the best guess."""
+        count = self.nscc.sizes["draw"]
+        if draw is not None and not (isinstance(draw, int | np.integer) and 0 <= draw < count):
+            raise InputError(f"There is no draw {draw!r}: this result has draws 0 to {count - 1}.")
+        at = {"chain": 0, "draw": draw}
+        drawn = None if draw is None else self.tree[self._sampled].to_dataset().isel(at)
+        paths = replay(self.tree, drawn)
+        stored = self.best_guess if draw is None else self.nscc.isel(at)
+        again = xr.dot(
+            paths["marginal_damage"].sum("sector", skipna=False),
+            paths["discount_factor"],
+            dim="year",
+        )
+        again = again.transpose("country", "emission_year", "discount").to_numpy()
+        scale = np.abs(stored.to_numpy()).max(initial=0, where=np.isfinite(stored.to_numpy()))
+        if not np.allclose(again, stored, rtol=1e-4, atol=1e-6 * scale, equal_nan=True):
+            warn(
+                "This replay differs from the stored result: the equations or data have changed since."
+            )
+        return paths
+
+    def __repr__(self) -> str:
+        config = self.config
+        size = "best guess" if config["best_guess"] else f"{config['draws']:,} draws"
+        return f"<bayes_fund.Result: {config['model']}, {size}, {self.unit}>"
