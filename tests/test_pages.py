@@ -35,6 +35,7 @@ def results():
 def show(open_page, results, tmp_path):
     def opened(kind, width=1280):
         results[kind].report(tmp_path / "page.html")
+        assert (tmp_path / "page.html").stat().st_size < 8_000_000
         return open_page(tmp_path / "page.html", width)
 
     return opened

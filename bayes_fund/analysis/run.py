@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import cautions, statistics, summaries
+from bayes_fund.analysis import cautions, statistics, summaries, yearly
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.summaries import Case, Members
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.discount import parse_rule
 from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.stored import described
+
+FEWEST_PULSES = 3  # for a yearly table, whose error is found by leaving one out
+SECTOR_KEYS = ["code", "year", "discount", "sector"]
 
 type Names = str | Iterable[str]
 type Groups = Names | Mapping[str, Iterable[str]]
@@ -87,6 +90,19 @@ class RunTables(SimulatedTables):
             return self._summary.copy()
         return self._summarise(self._members(countries, groups))
 
+    def yearly(self, countries: Names | None = None, groups: Groups | None = None) -> pd.DataFrame:
+        """The summary for every emission year from the first pulse to the last, by a spline.
+
+        `interpolation_error` is how far the spline misses the mean of a neighbouring pulse when
+        that is left out. The gap is then twice as wide, so the true error is usually smaller.
+        """
+        if len(self.config["year"]) < FEWEST_PULSES:
+            raise InputError(
+                f"A yearly table needs {FEWEST_PULSES} emission years or more, as in "
+                "--year 2020:2080:10."
+            )
+        return yearly.table(self.summary(countries, groups))
+
     def total(self, places: Names = WORLD, *, bounded: bool = False) -> xr.DataArray:
         """Draws of the sum over a group or a list of countries. `bounded` clips each one first."""
         names = [places] if isinstance(places, str) else list(places)
@@ -97,10 +113,21 @@ class RunTables(SimulatedTables):
 
     @cached_property
     def _sector_summary(self) -> pd.DataFrame:
+        if "sector_summary" in self.tree.children:
+            kept = self.tree["sector_summary"].to_dataset().to_dataframe(SECTOR_KEYS)
+            return kept.reset_index().assign(unit=self.unit)
         table = pd.concat(summaries.sectors(case) for case in self._cases)
         place = {code: k for k, code in enumerate(self._members())}
         ordered = table.sort_values("code", key=lambda codes: codes.map(place), kind="stable")
         return ordered.reset_index(drop=True).assign(unit=self.unit)
+
+    def _sector_dataset(self) -> xr.Dataset:
+        rows = self._sector_summary.drop(columns="unit")
+        return (
+            rows.set_index(SECTOR_KEYS)
+            .to_xarray()
+            .sel({key: list(rows[key].unique()) for key in SECTOR_KEYS})
+        )
 
     def sector_summary(self) -> pd.DataFrame:
         """A row per place, year, rule and sector, with its share of the mean and of the variance."""
@@ -152,4 +179,6 @@ class RunTables(SimulatedTables):
         )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"summary.csv": self._summary, "sectors.csv": self._sector_summary}
+        tables = {"summary.csv": self._summary, "sectors.csv": self._sector_summary}
+        has_yearly = len(self.config["year"]) >= FEWEST_PULSES
+        return tables | ({"yearly.csv": self.yearly()} if has_yearly else {})

@@ -1,6 +1,7 @@
 """Grouped Sobol' indices from two samples and their blends, with bootstrap intervals."""
 
 import numpy as np
+from scipy import special
 
 from bayes_fund.inputs.scenarios import Arrays
 
@@ -10,10 +11,20 @@ RESAMPLES = 400
 INTERVAL = (0.05, 0.95)
 
 
-def resampling_weights(count: int, seed: int) -> np.ndarray:
-    """(1 + RESAMPLES, draw): the sample itself, then the bootstrap's."""
-    picks = np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), RESAMPLES)
-    return np.vstack([np.ones(count), picks])
+def resampling_weights(count: int, seed: int, scrambles: int = 0) -> np.ndarray:
+    """(1 + RESAMPLES, draw): the sample itself, then the bootstrap's, of draws or whole scrambles."""
+    units = min(scrambles or count, count)
+    picks = np.random.default_rng(seed).multinomial(units, np.full(units, 1 / units), RESAMPLES)
+    return np.vstack([np.ones(count), picks[:, np.arange(count) % units]])
+
+
+def widened(indices: Arrays, scrambles: int) -> Arrays:
+    """A bootstrap of a few scrambles is too narrow: stretch it to Student's interval."""
+    if not scrambles:
+        return indices
+    ratio = special.stdtrit(scrambles - 1, INTERVAL[1]) / special.ndtri(INTERVAL[1])
+    stretch = ratio * (scrambles / (scrambles - 1)) ** 0.5
+    return {name: x[:1] + stretch * (x - x[:1]) for name, x in indices.items()}
 
 
 def as_ranks(a: np.ndarray, b: np.ndarray, blends: np.ndarray) -> Runs:

@@ -7,6 +7,8 @@ from bayes_fund.dynamics.model import Model
 from bayes_fund.dynamics.world import Year
 
 SECTOR, LIMIT = "sector/", "met_"
+BY_DECADE = ("income_per_head", "loss_share")
+GT_CO2_PER_MT_CARBON = 44 / 12 / 1000
 
 
 def social_costs(model: Model) -> Tensors:
@@ -25,7 +27,12 @@ def social_costs(model: Model) -> Tensors:
         }
         weather = year.conditions.weather
         paths = {"temperature": weather.warming, "co2": weather.co2, "sea_level": weather.sea_level}
-        records = {name: x[0, :, 0] for name, x in paths.items()}
+        paths["co2_emissions"] = year.emissions.co2 * GT_CO2_PER_MT_CARBON
+        records = {name: expand(x, (runs, draws, 1))[0, :, 0] for name, x in paths.items()}
+        society = year.conditions.society
+        records["income_per_head"] = model.base(society.income_per_head)
+        loss = sum(map(model.base, year.outcome.losses.values()))
+        records["loss_share"] = loss / model.base(society.income)
         if year.national:
             tonnes = (c.tonnes_of_gas[k] * model.base(x) for k, x in enumerate(year.national))
             records["emissions"] = sum(tonnes)
@@ -38,8 +45,10 @@ def social_costs(model: Model) -> Tensors:
     costs["anchor_income"] = paths.anchor_income
     outputs = {key: x.transpose(2, 3, 1, 0) for key, x in costs.items()}
     for name, x in paths.records.items():
-        outputs[name] = model.in_emission_years(x).transpose(1, 2, 0) if x.ndim == 3 else x.T
-    for name in structure.limits.keys() & paths.final.keys():
+        x = model.in_emission_years(x) if name == "emissions" else x
+        x = x[structure.decades(x.type.shape[0])] if name in BY_DECADE else x
+        outputs[name] = pt.moveaxis(x, 0, -1)
+    for name in sorted(structure.limits.keys() & paths.final.keys()):
         outputs[LIMIT + name] = (model.base(paths.final[name]).max(axis=1) > 0).astype("float64")
     return outputs
 

@@ -5,7 +5,10 @@ Everything that is not here is a run-time input, so changing it never needs a ne
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from bayes_fund.dynamics.climate.base import Climate
+from bayes_fund.dynamics.conditions import BASE_YEAR
 from bayes_fund.dynamics.damages.base import Evidence
 from bayes_fund.dynamics.discounting import RuleShape
 from bayes_fund.dynamics.economy.abatement import Abatement
@@ -32,6 +35,14 @@ class Structure:
     evidence: Evidence
     rules: tuple[RuleShape, ...]
     draws: int
+
+    @property
+    def first_year(self) -> int:
+        return BASE_YEAR if self.national else 1951
+
+    def decades(self, years: int) -> np.ndarray:
+        """Which of this many years end in 0."""
+        return np.arange(-self.first_year % 10, years, 10)
 
     @property
     def limits(self) -> dict[str, str]:

@@ -11,10 +11,12 @@ from collections.abc import Collection
 import numpy as np
 
 from bayes_fund.dynamics.structure import Layout
+from bayes_fund.engine import sobol
 from bayes_fund.inputs import economy
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.part import Joint
 from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.readers.places import REGIONS
 
 
 def stream(
@@ -23,6 +25,10 @@ def stream(
     """Uniform numbers for `name`. `again` gives a second, independent stream."""
     label = f"{experiment.options.seed}/{name}{'/again' if again else ''}"
     key = int.from_bytes(hashlib.sha256(label.encode()).digest()[:16])
+    if experiment.options.sampling == "sobol":
+        labels = {(len(REGIONS),): tuple(REGIONS), (): ()}.get(shape, experiment.places.codes)
+        leading = sobol.dimensions(name, labels, again) if len(shape) < 2 else {}
+        return sobol.uniform(key, draws, experiment.options.scrambles, shape, leading)
     generator = np.random.PCG64(key).advance(draws.start * math.prod(shape))
     # Built from raw bits, whose sequence NumPy promises to keep; never exactly 0 or 1.
     bits = generator.random_raw((len(draws), *shape)) >> np.uint64(12)

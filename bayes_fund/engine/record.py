@@ -1,5 +1,6 @@
 """Write a run's `result.nc` from its batches, one at a time."""
 
+import contextlib
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -12,7 +13,6 @@ import xarray as xr
 from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.dynamics.structure import Layout
 from bayes_fund.engine import draws
-from bayes_fund.engine.simulator import Simulator
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.priors import declared
 from bayes_fund.inputs.recipes import interventions
@@ -31,7 +31,11 @@ OUTPUTS = {
     "temperature": (("time",), "warming that humans have caused", "°C"),
     "co2": (("time",), "CO2 concentration", "ppm"),
     "sea_level": (("time",), "sea-level rise since 1950", "m"),
+    "co2_emissions": (("time",), "the world's CO2 emissions, with land use", "Gt CO2"),
+    "income_per_head": (("country", "decade"), "income per head", "US$"),
+    "loss_share": (("country", "decade"), "all losses over income", "1"),
 }
+ROUGH = ("income_per_head", "loss_share")  # only drawn in figures, so kept in single precision
 
 
 def unit(experiment: Experiment) -> str:
@@ -67,6 +71,7 @@ def coordinates(experiment: Experiment) -> dict[str, Any]:
         "discount": list(experiment.options.discount),
         "sector": list(experiment.damages.equations.sectors),
         "time": experiment.years,
+        "decade": experiment.years[experiment.years % 10 == 0],
         **{dim: list(REGIONS) for dim in ("region", "destination", "origin")},
     }
 
@@ -95,11 +100,20 @@ def _dataset(experiment: Experiment, arrays: Arrays, coords: Mapping[str, Any]) 
     return xr.Dataset(variables, {dim: labels for dim, labels in coords.items() if dim in used})
 
 
-def write_run(path: Path, simulator: Simulator, batches: Iterable[Arrays], command: str) -> None:
-    """With no batches, the best guess stands as the one draw."""
-    experiment, coords = simulator.experiment, coordinates(simulator.experiment)
+def write_run(
+    path: Path,
+    experiment: Experiment,
+    guess: Arrays,
+    batches: Iterable[Arrays],
+    command: str,
+    sectors: Path,
+) -> None:
+    """With no batches, the best `guess` stands as the one draw.
+
+    The draws by sector go to the file `sectors`, which may be `path` itself.
+    """
+    coords = coordinates(experiment)
     count = 1 if experiment.options.best_guess else experiment.options.draws
-    guess = simulator.best_guess()
     values = {name: x[0] for name, x in draws.best_guess(experiment).items()}
     fixed = {name: x for name, x in values.items() if name in experiment.options.set}
     best, constants = (_dataset(experiment, x, coords) for x in (guess, fixed))
@@ -121,13 +135,19 @@ def write_run(path: Path, simulator: Simulator, batches: Iterable[Arrays], comma
     if experiment.options.best_guess:
         only = guess | {Layout.PARAMETER + name: x for name, x in drawn.items()}
         batches = [{name: np.asarray(x)[None] for name, x in only.items()}]
-    with h5netcdf.File(path, "a") as file:
+    if sectors != path:
+        xr.DataTree.from_dict({predictive: groups[predictive]}).to_netcdf(
+            sectors, engine="h5netcdf"
+        )
+    with contextlib.ExitStack() as stack:
+        files = {x: stack.enter_context(h5netcdf.File(x, "a")) for x in {path, sectors}}
         targets: dict[str, Any] = {}
         start = 0
         for batch in batches:
             for key, x in batch.items():
                 if key not in targets:
                     name = key.removeprefix(Layout.PARAMETER)
+                    file = files[sectors if name == "nscc_sector" else path]
                     group = file[predictive if name == key else sampled]
                     targets[key] = _create(group, name, experiment, x.shape)
                 targets[key][0, start : start + len(x)] = x
@@ -137,6 +157,8 @@ def write_run(path: Path, simulator: Simulator, batches: Iterable[Arrays], comma
 def _create(group: Any, name: str, experiment: Experiment, shape: tuple[int, ...]) -> Any:
     dims, attrs = _describe(experiment, name)
     chunks = (1, shape[0], COUNTRY_BLOCK, 1, 1, shape[-1]) if "sector" in dims else None
-    variable = group.create_variable(name, ("chain", "draw", *dims), float, chunks=chunks)
+    variable = group.create_variable(
+        name, ("chain", "draw", *dims), np.float32 if name in ROUGH else float, chunks=chunks
+    )
     variable.attrs.update(attrs)
     return variable._h5ds  # the wrapper looks its dimensions up again on every write

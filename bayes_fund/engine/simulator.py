@@ -12,6 +12,7 @@ from bayes_fund.inputs.scenarios import Arrays
 
 # Draws per call. It never varies, so every draw meets the same instructions and rounds alike.
 WIDTH = 8
+IN_DOLLARS = ("anchor_income", "income_per_head")
 
 
 class Simulator:
@@ -42,7 +43,7 @@ class Simulator:
         if SECTOR + names[0] not in raw:
             return raw
         raw["nscc_sector"] = prices * np.stack([raw.pop(SECTOR + name) for name in names], axis=-1)
-        raw["anchor_income"] = prices * raw["anchor_income"]
+        raw |= {name: prices * raw[name] for name in IN_DOLLARS if name in raw}
         with np.errstate(invalid="ignore"):  # failed draws are counted in the summary
             raw["nscc"] = raw["nscc_sector"].sum(axis=-1)
             raw["nscc_world"] = raw["nscc"].sum(axis=1)

@@ -42,10 +42,10 @@ class Batch:
         return f"{self.label}-{self.draws.start}-{self.draws.stop}"
 
 
-def split(count: int, size: int) -> list[range]:
+def split(count: int, size: int, first: int = 0) -> list[range]:
     """Batches start at multiples of the compiled width, so a draw always has the same lane."""
     size = -(-size // WIDTH) * WIDTH
-    return [range(start, min(start + size, count)) for start in range(0, count, size)]
+    return [range(start, min(start + size, count)) for start in range(first, count, size)]
 
 
 def code_version() -> str:

@@ -81,7 +81,7 @@ class Experiment:
 
     @property
     def years(self) -> np.ndarray:
-        return np.arange(BASE_YEAR if self.national else 1951, self.options.last_year + 1)
+        return np.arange(self.structure(1).first_year, self.options.last_year + 1)
 
     @property
     def conditioned(self) -> bool:

@@ -17,7 +17,7 @@ from bayes_fund.readers.files import read_toml
 MAX_CASES = 100  # emission years × discounting rules
 MAX_DRAW_CASES = 2_000_000
 MAX_RECIPES = 100
-MOST_FOR_PRECISION = 20_000  # draws, where --precision comes without --draws
+MOST_FOR_PRECISION = 16_384  # draws, where --precision comes without --draws
 TABLE_OPTIONS = ("population", "gdp", "tax")
 FILE_OPTIONS = (*TABLE_OPTIONS, "rffsp", "damage", "climate", "growth", "priors")
 RECIPE_ONLY = (
@@ -113,16 +113,18 @@ def resolve_options(given: Mapping[str, Any]) -> Options:
     if layer.get("best_guess") and "draws" in layer:
         raise InputError("Give --draws or --best-guess, not both.")
     merged = _merged(recipe, layer)
-    if merged.get("precision") is not None and "draws" not in merged:
-        merged["draws"] = MOST_FOR_PRECISION
     options = validated(Options, merged)
     if options.precision and options.best_guess:
         raise InputError("Give --precision or --best-guess, not both.")
     cases = len(options.year) * len(options.discount)
+    if options.precision and "draws" not in merged:
+        most = min(MOST_FOR_PRECISION, MAX_DRAW_CASES // cases)
+        options = options.model_copy(update={"draws": most})
     if cases > MAX_CASES:
         raise InputError(
             f"{len(options.year)} years × {len(options.discount)} discounting rules is over the "
-            f"limit of {MAX_CASES}. Split the run: one seed gives both parts the same draws."
+            f"limit of {MAX_CASES}. Take a pulse every ten years, as in --year 2020:2080:10: "
+            "yearly.csv has those between. Or split the run: one seed gives both the same draws."
         )
     if cases * options.draws > MAX_DRAW_CASES and not options.best_guess:
         raise InputError(

@@ -42,6 +42,8 @@ class Design:
         options = experiment.options
         if options.best_guess or options.draws < FEWEST_DRAWS:
             raise InputError(f"A decomposition needs --draws of {FEWEST_DRAWS} or more.")
+        if options.precision:
+            raise InputError("--precision belongs to `run`. Give a decomposition --draws.")
         if options.draws * len(options.year) * len(options.discount) > MAX_DRAW_CASES:
             raise InputError(
                 f"For a decomposition, draws × years × rules has a limit of {MAX_DRAW_CASES:,}."
@@ -73,12 +75,15 @@ def _indices(design: Design, space: Workspace, experiment: Experiment) -> dict[s
 
     a, b = outputs("a"), outputs("b")
     blends = np.stack([outputs(group) if group in design.varying else a for group in design.groups])
-    weights = sobol.resampling_weights(len(a), experiment.options.seed)
+    scrambles = scrambles_of(experiment.options.model_dump())
+    weights = sobol.resampling_weights(len(a), experiment.options.seed, scrambles)
     found: dict[str, np.ndarray] = {}
     for case in np.ndindex(a.shape[2:]):
         runs = (a[(..., *case)], b[(..., *case)], blends[(..., *case)])
         for prefix, values in {"": runs, "rank_": sobol.as_ranks(*runs)}.items():
-            for name, x in sobol.summarise(sobol.replicates(*values, weights)).items():
+            for name, x in sobol.summarise(
+                sobol.widened(sobol.replicates(*values, weights), scrambles)
+            ).items():
                 empty = np.empty((len(blends), *a.shape[1:]), x.dtype)
                 found.setdefault(prefix + name, empty)[(..., *case)] = x
     return found

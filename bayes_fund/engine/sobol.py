@@ -1,0 +1,86 @@
+"""Scrambled Sobol' points, each of which depends only on a key, a name and the draw's number.
+
+Draws take turns among independent scrambles, whose means give the Monte Carlo error. The scalars in
+`LEADING` have Sobol' dimensions of their own, so that they are spread evenly together. Every other
+scalar is spread evenly by itself, in an order of its own: padding, as in Burley (2020), "Practical
+hash-based Owen scrambling". So fixing or adding one parameter moves no other.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+# By falling share of the variance of the world's cost. To change the order is to change the draws.
+LEADING = (
+    "climate_draw",
+    "damage_draw",
+    "cooling_income_elasticity",
+    "cooling_exponent",
+    "cooling_benchmark[CHI]",
+    "fertilisation_benchmark[CHI]",
+    "agriculture_income_elasticity",
+    "climate_sensitivity",
+)
+INDEX_BITS = 17  # enough for the most draws, in two scrambles
+CONSTANTS = 5  # for one nested permutation
+
+_BITS = np.arange(16)
+_MIRROR = ((np.arange(2**16)[:, None] >> _BITS & 1) @ (1 << _BITS[::-1])).astype(np.uint32)
+
+
+def _mirrored(x: np.ndarray) -> np.ndarray:
+    """With the 32 bits in reverse order."""
+    return np.asarray(_MIRROR.take(x & 0xFFFF) << 16 | _MIRROR.take(x >> 16))
+
+
+def _nested(x: np.ndarray, random: np.ndarray) -> np.ndarray:
+    """A random permutation in which each bit flips by the bits below it: Owen's, mirrored."""
+    x = x + random[0]
+    x ^= x * (random[1] << 1)
+    x *= random[2] | 1
+    x ^= x * (random[3] << 1)
+    return np.asarray(x + random[4])
+
+
+@cache
+def _directions() -> np.ndarray:
+    """By (bit of the index, dimension), mirrored. SciPy has Joe and Kuo's (2008)."""
+    from scipy.stats import qmc
+
+    points, rows = qmc.Sobol(2 * len(LEADING), scramble=False, bits=32), []
+    for bit in range(INDEX_BITS):  # in SciPy's Gray-code order, point 2^(k+1) - 1 is direction k
+        points.fast_forward(2 ** (bit + 1) - 1 - points.num_generated)
+        rows.append(points.random(1)[0])
+    return _mirrored((np.array(rows) * 2.0**32).astype(np.uint32))
+
+
+def _point(index: np.ndarray, dimension: int) -> np.ndarray:
+    bits = index[:, None] >> np.arange(INDEX_BITS, dtype=np.uint32) & 1
+    return np.asarray(np.bitwise_xor.reduce(bits * _directions()[:, dimension], axis=1))
+
+
+def dimensions(name: str, labels: Sequence[str], again: bool) -> dict[int, int]:
+    """The Sobol' dimension of each leading element. A second sample has further dimensions."""
+    found = {}
+    for dimension, leader in enumerate(LEADING, len(LEADING) * again):
+        stem, _, label = leader.removesuffix("]").partition("[")
+        if stem == name and (label in labels or not (label or labels)):
+            found[labels.index(label) if label else 0] = dimension
+    return found
+
+
+def uniform(
+    key: int, draws: range, scrambles: int, shape: tuple[int, ...], leading: dict[int, int]
+) -> np.ndarray:
+    """Numbers strictly between 0 and 1, by draw. `leading` comes from `dimensions`."""
+    size, numbers = math.prod(shape), np.array(draws, dtype=np.uint32)
+    index, scramble = np.divmod(numbers, np.uint32(scrambles))
+    raw = np.random.PCG64(key).random_raw((CONSTANTS, scrambles, size))[:, scramble]
+    shuffling, scrambling = raw.astype(np.uint32), (raw >> 32).astype(np.uint32)
+    # A shuffled index is a point of the first dimension, mirrored.
+    points = _mirrored(_nested(_mirrored(index)[:, None], shuffling))
+    for element, dimension in leading.items():
+        points[:, element] = _point(index, dimension)
+    return ((_mirrored(_nested(points, scrambling)) + 0.5) * 2.0**-32).reshape(len(draws), *shape)
