@@ -35,6 +35,7 @@ class Structure:
     evidence: Evidence
     rules: tuple[RuleShape, ...]
     draws: int
+    tangent: bool = False  # whether the engine may take a pulse as a derivative of the base run
 
     @property
     def first_year(self) -> int:

@@ -1,4 +1,4 @@
-"""Turn the PyTensor graph into machine code through JAX, and keep that on disk.
+"""Turn the PyTensor graph into machine code, and keep that on disk.
 
 Data and parameters are arguments of the compiled program, so edited inputs cannot make it stale.
 Its key covers the rest: source code, structure, shapes, library versions and the processor.
@@ -9,44 +9,44 @@ import hashlib
 import os
 import pickle
 import platform
+import sys
 import tempfile
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-import jax
 import numpy as np
 import platformdirs
 import pytensor
 import pytensor.tensor as pt
-from jax.experimental import serialize_executable
 from pytensor.graph.traversal import ancestors
 
 from bayes_fund.bundled import digest, source_digest
 from bayes_fund.dynamics.model import Model, Outputs
 from bayes_fund.dynamics.structure import Layout, Structure
-from bayes_fund.engine import settings
-from bayes_fund.engine.program import Program
+from bayes_fund.engine.kernel.build import compiled_loop
+from bayes_fund.engine.kernel.scalars import UnsupportedError
+from bayes_fund.engine.kernel.unroll import DRAWS, PULSES, RUNS
+from bayes_fund.engine.plan import Plan
+from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.storage.stored import library_versions
 
-XLA_OPTIONS = {
-    "xla_cpu_prefer_vector_width": 512,
-    # A pulse is a tiny difference of large numbers, and a failed draw must stay NaN.
-    "xla_cpu_enable_fast_math": False,
-    "xla_cpu_enable_fast_min_max": False,
-    # Workers share out the draws; splitting each small loop as well only costs time.
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
-    "xla_cpu_multi_thread_eigen": False,
-    "xla_cpu_experimental_ynn_fusion_type": "",
-    "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
-}
 KEPT_PROGRAMS, PROGRAMS_IN_MEMORY = 256, 24
 COTANGENT = "cotangent/"
 
 type Shapes = Mapping[str, tuple[int, ...]]
 
-_programs: dict[str, "Program"] = {}
+
+class Program(Protocol):
+    def rehearse(self) -> None:
+        """Raise if it cannot run here."""
+
+    def __call__(self, arrays: Arrays) -> Arrays: ...
+
+
+_programs: dict[str, Program] = {}
 _lock = threading.Lock()
 
 
@@ -61,26 +61,45 @@ def build_graph(
     return {name: x for name, x in inputs.items() if x in used}, results
 
 
-def _compile(
+def marked(shapes: Shapes, draws: int) -> Shapes:
+    """With the kernel's marks for the axes of draws and runs. A single draw needs no mark."""
+
+    places, _ = shapes[Layout.CONSTANT + "membership"]
+
+    def of(name: str, shape: tuple[int, ...]) -> tuple[int, ...]:
+        if draws > 1 and name.startswith(Layout.PARAMETER) and shape[0] == draws:
+            return DRAWS, *shape[1:]
+        if (
+            draws > 1
+            and name.startswith(Layout.YEARLY)
+            and shape[1:] in ((draws, 1), (draws, places))
+        ):
+            return shape[0], DRAWS, shape[2]
+        return shape
+
+    pulse = shapes[Layout.YEARLY + "pulse"]
+    return {name: of(name, shape) for name, shape in shapes.items()} | {
+        Layout.YEARLY + "pulse": (*pulse[:2], RUNS, *pulse[3:]),
+        Layout.CONSTANT + "emission_year": (PULSES,),
+    }
+
+
+def _with_kernel(structure: Structure, shapes: Shapes, outputs: Outputs) -> Program:
+    places, _ = shapes[Layout.CONSTANT + "membership"]
+
+    def loop(node: Any, kept: Sequence[int]) -> Callable[..., Any]:
+        return compiled_loop(node, places, kept, structure.tangent)
+
+    return Plan.of(*build_graph(structure, shapes, outputs), loop)
+
+
+def _with_xla(
     structure: Structure, shapes: Shapes, outputs: Outputs, wrt: tuple[str, ...]
 ) -> Program:
-    inputs, results = build_graph(structure, shapes, outputs)
-    places, *_ = shapes.get(Layout.CONSTANT + "membership", (0,))
-    takes, gives = {name: x.type.shape for name, x in inputs.items()}, tuple(results)
-    with settings.our_own():
-        from bayes_fund.engine import lowering
+    from bayes_fund.engine.xla import program
 
-        if wrt:
-            gives = tuple(name for name in wrt if name in inputs)
-            function = lowering.pullback(inputs, list(results.values()), gives)
-            takes |= {COTANGENT + name: x.type.shape for name, x in results.items()}
-        else:
-            function = lowering.to_jax(list(inputs.values()), list(results.values()), places)
-        specs = [jax.ShapeDtypeStruct(shape, np.float64) for shape in takes.values()]
-        executable = jax.jit(function, keep_unused=True).lower(*specs).compile(XLA_OPTIONS)
-    program = Program(serialize_executable.serialize(executable), tuple(takes), gives)
-    program.rehearse()
-    return program
+    inputs, results = build_graph(structure, shapes, outputs)
+    return program.compiled(inputs, results, tuple(COTANGENT + name for name in results), wrt)
 
 
 def cache_folder() -> Path:
@@ -98,7 +117,7 @@ def _load(path: Path) -> Program | None:
         data = path.read_bytes()
         if hashlib.sha256(path.name.encode() + data[32:]).digest() != data[:32]:
             return None
-        program = Program(*pickle.loads(data[32:]))
+        program: Program = pickle.loads(data[32:])
         program.rehearse()
     except Exception:
         return None
@@ -109,7 +128,7 @@ def _load(path: Path) -> Program | None:
 
 def _store(path: Path, program: Program) -> None:
     """Whole or not at all, so that concurrent runs are safe. An unwritable cache is no error."""
-    data = pickle.dumps((program.code, program.inputs, program.outputs))
+    data = pickle.dumps(program)
     with contextlib.suppress(OSError):
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
@@ -121,30 +140,34 @@ def _store(path: Path, program: Program) -> None:
             old.unlink()
 
 
-def compiled(
-    structure: Structure,
-    shapes: Shapes,
-    outputs: Outputs,
-    on_compile: Callable[[], None] = lambda: None,
-    wrt: tuple[str, ...] = (),
+def _cached(
+    make: Callable[..., Program], structure: Structure, shapes: Shapes, outputs: Outputs, *more: Any
 ) -> Program:
-    """From memory, from disk, or newly made.
-
-    With `wrt`, the program takes a cotangent for each output, and gives those inputs' gradients.
-    """
-    graph = (structure, dict(shapes), outputs.__module__, outputs.__qualname__, wrt)
+    """From memory, from disk, or newly made."""
+    graph = (make.__name__, structure, dict(shapes), outputs.__module__, outputs.__qualname__, more)
     key = digest(graph, source_digest(), library_versions(), _machine())
     path = cache_folder() / f"{key}.program"
+    reusable = not structure.evidence.has_own_code  # no key can cover a user's function
     with _lock:
-        if structure.evidence.has_own_code:  # no key can cover that, so it is compiled every time
-            on_compile()
-            return _compile(structure, shapes, outputs, wrt)
-        program = _programs.pop(key, None) or _load(path)
+        program = (_programs.pop(key, None) or _load(path)) if reusable else None
         if program is None:
-            on_compile()
-            program = _compile(structure, shapes, outputs, wrt)
-            _store(path, program)
+            program = make(structure, shapes, outputs, *more)
+            program.rehearse()
+            if reusable:
+                _store(path, program)
         _programs[key] = program
         for old in list(_programs)[:-PROGRAMS_IN_MEMORY]:
             del _programs[old]
         return program
+
+
+def compiled(
+    structure: Structure, shapes: Shapes, outputs: Outputs, wrt: tuple[str, ...] = ()
+) -> Program:
+    """With `wrt`, the program takes a cotangent for each output, and gives those inputs' gradients."""
+    # The kernel relies on the system's linker for a few functions, which is untested on Windows.
+    if structure.national and not wrt and sys.platform != "win32":
+        general = replace(structure, draws=DRAWS if structure.draws > 1 else 1)
+        with contextlib.suppress(UnsupportedError):
+            return _cached(_with_kernel, general, marked(shapes, structure.draws), outputs)
+    return _cached(_with_xla, structure, shapes, outputs, wrt)

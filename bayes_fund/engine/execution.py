@@ -86,9 +86,7 @@ class Session:
     pool: Threads | Cluster
 
     def simulator(self, job: Job) -> Simulator:
-        return job.simulator(
-            lambda: self.how.say("Compiling the model, once. This takes about half a minute.")
-        )
+        return job.simulator()
 
     def compute(self, job: Job, batches: list[Batch], label: str = "Drawing") -> None:
         """Put every batch that is still missing into the workspace. Their names must be unique."""

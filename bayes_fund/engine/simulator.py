@@ -1,7 +1,5 @@
 """Run an experiment's compiled model on any number of draws."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from bayes_fund.dynamics.model import Outputs
@@ -11,7 +9,7 @@ from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import Arrays
 
 # Draws per call. It never varies, so every draw meets the same instructions and rounds alike.
-WIDTH = 8
+WIDTH = 16
 IN_DOLLARS = ("anchor_income", "income_per_head")
 
 
@@ -20,7 +18,6 @@ class Simulator:
         self,
         experiment: Experiment,
         outputs: Outputs = social_costs,
-        on_compile: Callable[[], None] = lambda: None,
         reference: Arrays | None = None,
         width: int = WIDTH,
     ) -> None:
@@ -29,9 +26,7 @@ class Simulator:
         values = draws.best_guess(experiment) if reference is None else reference
         self.defaults = experiment.arrays() | draws.graph_inputs(experiment, values, width)
         self.shapes = {name: x.shape for name, x in self.defaults.items()}
-        self.program = compiler.compiled(
-            experiment.structure(width), self.shapes, outputs, on_compile
-        )
+        self.program = compiler.compiled(experiment.structure(width), self.shapes, outputs)
 
     def call(self, values: Arrays) -> Arrays:
         """The graph's outputs for up to `width` draws. Other parameters keep the reference's."""

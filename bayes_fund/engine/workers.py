@@ -61,7 +61,7 @@ class Job:
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
     version: str = field(default_factory=code_version)
 
-    def simulator(self, on_compile: Callable[[], None] = lambda: None) -> Simulator:
+    def simulator(self) -> Simulator:
         with _lock:
             if self.key not in _latest:
                 if self.version != code_version():
@@ -71,7 +71,7 @@ class Job:
                     )
                 for old in list(_latest)[:-KEPT_SIMULATORS]:
                     del _latest[old]
-                _latest[self.key] = Simulator(self.experiment, self.outputs, on_compile)
+                _latest[self.key] = Simulator(self.experiment, self.outputs)
             return _latest[self.key]
 
     def run(self, batch: Batch) -> Arrays:

@@ -22,7 +22,7 @@ from pytensor.link.numba.dispatch.basic import (
 from bayes_fund.dynamics.graph import Tensor
 from bayes_fund.dynamics.social_cost import total_cost
 from bayes_fund.engine import compiler
-from bayes_fund.engine.program import Program
+from bayes_fund.engine.compiler import Program
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import Arrays
 
@@ -37,7 +37,7 @@ class Compiled:
 
     def __getstate__(self) -> dict[str, Any]:
         """Machine code does not travel to a chain's process; the cache has it."""
-        return {key: x for key, x in vars(self).items() if not isinstance(x, Program)}
+        return {key: x for key, x in vars(self).items() if key not in ("forward", "backward")}
 
     def _program(self, wrt: tuple[str, ...]) -> Program:
         shapes = {name: x.shape for name, x in self.inputs.items()}

@@ -97,6 +97,7 @@ class Experiment:
             self.damages.equations,
             tuple(rule.shape for rule in self.rules),
             draws,
+            self.options.pulse == "tangent",
         )
 
     def _pulse(self) -> tuple[np.ndarray, float]:

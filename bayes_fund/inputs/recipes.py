@@ -29,6 +29,7 @@ RECIPE_ONLY = (
     "emission_model",
     "exposure",
     "epa_income",
+    "pulse",
     "scrambles",
 )
 IN_MEMORY = "TABLE_GIVEN_IN_PYTHON"  # what a stored result says for a DataFrame

@@ -18,7 +18,7 @@ FORMAT_VERSION = 2
 RESULT = "result.nc"
 WORK = ".unfinished"  # finished batches, and files that are still being written
 READY = ".ready"  # a whole set of files that is being moved into place
-LIBRARIES = ("pymc", "pytensor", "jax", "jaxlib", "arviz", "numpy", "scipy", "xarray")
+LIBRARIES = ("pymc", "pytensor", "jax", "jaxlib", "llvmlite", "arviz", "numpy", "scipy", "xarray")
 # By kind of result, the command that makes it. Its class is in `results/<kind>.py`.
 COMMANDS = {
     "run": "run",

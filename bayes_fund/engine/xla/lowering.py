@@ -11,11 +11,10 @@ from collections.abc import Callable
 from typing import Any
 
 import jax
-import pytensor.tensor as pt
 from pytensor.compile.io import In, Out
 from pytensor.compile.maker import FunctionMaker
 from pytensor.compile.mode import Mode
-from pytensor.graph import Apply, FunctionGraph
+from pytensor.graph import Apply, FunctionGraph, Op
 from pytensor.graph.rewriting.basic import MergeOptimizer
 from pytensor.graph.rewriting.db import RewriteDatabaseQuery
 from pytensor.graph.traversal import toposort
@@ -26,9 +25,6 @@ from pytensor.tensor.elemwise import DimShuffle, Elemwise
 from pytensor.tensor.subtensor import Subtensor
 
 from bayes_fund.dynamics.graph import Tensor
-from bayes_fund.engine import exponential
-from bayes_fund.engine.in_jax import InJax
-from bayes_fund.engine.padding import Padding
 
 # In multiplications: what an operation costs, and what storing and reloading a value does.
 COSTS = {"exp": 20, "log": 20, "log1p": 20, "true_divide": 6, "sqrt": 8, "arctan": 40}
@@ -38,7 +34,19 @@ COST_OF_KEEPING = 6
 MODE = Mode(JAXLinker(), RewriteDatabaseQuery(include=["merge"]))
 
 
-keep = InJax(jax.lax.optimization_barrier)
+class Keep(Op):
+    """Marks a value that XLA must store."""
+
+    __props__ = ()
+
+    def make_node(self, x: Tensor) -> Apply:
+        return Apply(self, [x], [x.type()])
+
+    def perform(self, *_: Any) -> None:
+        raise NotImplementedError("only JAX runs a lowered graph")
+
+
+jax_funcify.register(Keep, lambda *_, **__: jax.lax.optimization_barrier)
 
 
 def _size(x: Tensor) -> int:
@@ -57,7 +65,7 @@ def _merged_body(loop: Apply) -> FunctionGraph:
     return body
 
 
-def _with_marks(outputs: list[Tensor], padding: Padding, in_loop: bool) -> list[Tensor]:
+def _with_marks(outputs: list[Tensor], in_loop: bool) -> list[Tensor]:
     nodes = list(toposort(outputs))
     uses: Counter[Tensor] = Counter(outputs)
     for node in reversed(nodes):
@@ -76,21 +84,18 @@ def _with_marks(outputs: list[Tensor], padding: Padding, in_loop: bool) -> list[
         op = node.op
         reads, writes = [new.get(x, x) for x in node.inputs], [x.type() for x in node.outputs]
         if isinstance(op, Scan):
-            inner = padding.body(_merged_body(node))
-            marked = _with_marks(inner.outputs, padding, True)
+            inner = _merged_body(node)
+            marked = _with_marks(inner.outputs, True)
             body = FunctionGraph(inner.inputs, marked, clone=False)
-            made = padding.loop(op, body, reads, writes)
-        elif in_loop and op == pt.exp and writes[0].dtype == reads[0].dtype == "float64":
-            made = [InJax(exponential.exp)(*reads)]
-        else:
-            made = Apply(op, reads, writes).outputs
+            op = op.clone_with_inner_graph(body)
+        made = Apply(op, reads, writes).outputs
         new.update(zip(node.outputs, made, strict=True))
         x = node.outputs[0]
         cost = sum(pending.get(y, 0) for y in set(node.inputs))
         if isinstance(op, Elemwise):
             cost += COSTS.get(str(op.scalar_op), 1)
             if in_loop and (uses[x] - 1) * cost > COST_OF_KEEPING:
-                new[x], cost = keep(new[x]), 0
+                new[x], cost = Keep()(new[x]), 0
         pending[x] = cost if isinstance(op, Elemwise | DimShuffle) else 0
     return [new.get(x, x) for x in outputs]
 
@@ -102,11 +107,9 @@ def _merged(inputs: list[Tensor], outputs: list[Tensor]) -> FunctionGraph:
     ).fgraph
 
 
-def to_jax(inputs: list[Tensor], outputs: list[Tensor], places: int) -> Callable[..., Any]:
+def to_jax(inputs: list[Tensor], outputs: list[Tensor]) -> Callable[..., Any]:
     graph = _merged(inputs, outputs)
-    marked = FunctionGraph(
-        graph.inputs, _with_marks(graph.outputs, Padding(places), False), clone=False
-    )
+    marked = FunctionGraph(graph.inputs, _with_marks(graph.outputs, False), clone=False)
     return jax_funcify(marked)
 
 

@@ -1,0 +1,155 @@
+"""Compile one PyTensor loop to a `Loop`."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from pytensor.graph import Apply
+
+from bayes_fund.dynamics.graph import Tensor
+from bayes_fund.engine.kernel import emit, native
+from bayes_fund.engine.kernel.emit import Block
+from bayes_fund.engine.kernel.loop import Loop, Moves
+from bayes_fund.engine.kernel.scalars import UnsupportedError, Value, Values, ordered
+from bayes_fund.engine.kernel.schedule import Memory, Schedule, Slot
+from bayes_fund.engine.kernel.tangent import Linearised
+from bayes_fund.engine.kernel.unroll import PULSES, RUNS, Unrolled, cells_of
+
+
+class Cell(NamedTuple):
+    """One element of the loop's inputs or, counting on from them, its outputs."""
+
+    tensor: int
+    at: tuple[int, ...]
+
+
+class _Body:
+    def __init__(self, node: Apply, places: int, kept: Collection[int]) -> None:
+        op = node.op
+        self.v, self.places, self.kept = Values(), places, kept
+        self.first_output = len(op.inner_inputs)
+        self.shapes = [x.type.shape for x in (*op.inner_inputs, *op.inner_outputs)]
+        self.drivers, self.records = op.info.n_seqs, op.info.n_nit_sot
+        self.states = range(self.drivers, self.drivers + op.info.n_untraced_sit_sot)
+        known = {x: np.empty(cells_of(x.type.shape, places), object) for x in op.inner_inputs}
+        for tensor, cells in enumerate(known.values()):
+            for cell in self.cells(tensor):
+                cells[cell.at] = self.input(cell)
+        first: dict[Tensor, Tensor] = {}  # several sectors may each have asked for the same value
+        shared = zip(
+            op.outer_non_seqs(node.inputs), op.inner_non_seqs(op.inner_inputs), strict=True
+        )
+        known |= {inner: known[first.setdefault(outer, inner)] for outer, inner in shared}
+        made = Unrolled(self.v, places, known).run(op.inner_outputs)
+        self.outputs: dict[Cell, Value] = {
+            cell: cells[cell.at]
+            for tensor, cells in enumerate(made, self.first_output)
+            for cell in self.cells(tensor)
+        }
+
+    def cells(self, tensor: int) -> Iterator[Cell]:
+        return (Cell(tensor, at) for at in np.ndindex(cells_of(self.shapes[tensor], self.places)))
+
+    def base(self, cell: Cell) -> Cell:
+        sizes = self.shapes[cell.tensor]
+        return Cell(
+            cell.tensor, tuple(k * (n != RUNS) for k, n in zip(cell.at, sizes, strict=True))
+        )
+
+    def kind(self, cell: Cell) -> tuple[bool, bool]:
+        shape = self.shapes[cell.tensor]
+        return self.places in shape, PULSES in shape or cell != self.base(cell)
+
+    def input(self, cell: Cell) -> Value:
+        return self.v.input(cell, *self.kind(cell))
+
+    def ending(self, state: Cell) -> Cell:
+        return Cell(state.tensor - self.drivers + self.first_output + self.records, state.at)
+
+    def state_cells(self) -> list[Cell]:
+        return [cell for tensor in self.states for cell in self.cells(tensor)]
+
+    def share_what_no_pulse_reaches(self) -> set[Cell]:
+        """Runs start alike, so such state is the base run's. Returns its cells."""
+        alike = {cell for cell in self.state_cells() if cell != self.base(cell)}
+        while True:
+            shared = {self.input(cell): self.input(self.base(cell)) for cell in alike}
+            new = self.v.rebuilt(self.outputs.values(), shared)
+            ends = {cell: self.ending(cell) for cell in alike}
+            apart = {
+                c
+                for c, e in ends.items()
+                if new[self.outputs[e]] is not new[self.outputs[self.base(e)]]
+            }
+            if not apart:
+                self.outputs = {cell: new[x] for cell, x in self.outputs.items()}
+                return alike
+            alike -= apart
+
+    def live(self, alike: set[Cell]) -> tuple[list[Cell], list[Cell]]:
+        """The state and the records that the kept outputs depend on."""
+        first, kept = self.first_output, {self.first_output + k for k in self.kept}
+        records = [c for c in self.outputs if c.tensor in kept and c.tensor < first + self.records]
+        states = [c for c in self.state_cells() if c not in alike]
+        needed = {c for c in states if self.ending(c).tensor in kept}
+        while True:
+            roots = [self.outputs[c] for c in (*records, *map(self.ending, needed))]
+            read = {x.data for x in ordered(roots) if x.op == "input"}
+            more = ({*read, *map(self.base, read)} & set(states)) - needed
+            if not more:
+                return [c for c in states if c in needed], records
+            needed |= more
+
+
+def compiled_loop(node: Apply, places: int, kept: Collection[int], tangent: bool) -> Loop:
+    """`kept` numbers the outputs that anything reads. `places` is 0 if no axis is theirs."""
+    op = node.op
+    if op.info.n_untraced_sit_sot + op.info.n_nit_sot != len(op.inner_outputs):
+        raise UnsupportedError("a loop that was not made by over_years")
+    body = _Body(node, places, kept)
+    alike = body.share_what_no_pulse_reaches()
+    states, records = body.live(alike)
+    goals = {cell: body.outputs[body.ending(cell)] for cell in states}
+    goals |= {cell: body.outputs[cell] for cell in records}
+    changes = [cell for cell in states if cell != body.base(cell)] if tangent else []
+    if tangent:
+        inputs = (x for x in ordered(goals.values()) if x.op == "input")
+        twins = {x: body.input(body.base(x.data)) for x in inputs if x.data != body.base(x.data)}
+        linear = Linearised(body.v, list(goals.values()), twins, set(map(body.input, changes)))
+        goals = {c: (linear.change if c in changes else linear.value)(x) for c, x in goals.items()}
+
+    memory = Memory()
+    read = [x.data for x in ordered(goals.values()) if x.op == "input"]
+    slots: dict[Cell, Slot] = {
+        cell: memory.slot(*body.kind(cell)) for cell in dict.fromkeys([*read, *goals])
+    }
+    schedule = Schedule(
+        memory,
+        {body.input(cell): slot for cell, slot in slots.items() if cell not in records},
+        {slots[cell]: x for cell, x in goals.items()},
+    )
+    block = Block.of(places, schedule)
+
+    def moves(pairs: list[tuple[Cell, Slot]]) -> Moves:
+        return Moves.of([(*cell, slot, block.offset(slot)) for cell, slot in pairs], body.shapes)
+
+    taken = [pair for pair in slots.items() if pair[0].tensor < body.first_output]
+    ends = [
+        (body.ending(cell), slots[body.base(cell) if cell in alike else cell], cell in changes)
+        for cell in body.state_cells()
+        if body.ending(cell).tensor - body.first_output in kept
+    ]
+    return Loop(
+        native.assembled(emit.module(schedule, block)),
+        block,
+        tuple(body.shapes),
+        (body.drivers, len(body.states), body.records),
+        frozenset(kept),
+        start=moves([(c, x) for c, x in taken if c.tensor >= body.drivers and c not in changes]),
+        zeroed=moves([(cell, slots[cell]) for cell in changes]),
+        drivers=moves([(c, x) for c, x in taken if c.tensor < body.drivers]),
+        records=moves([(cell, slots[cell]) for cell in records]),
+        end=moves([(cell, slot) for cell, slot, _ in ends]),
+        changes=tuple(cell for cell, _, changed in ends if changed),
+        skips=tangent and not any(slots[cell].by_pulse for cell in records),
+    )

@@ -1,0 +1,179 @@
+"""Write LLVM's intermediate language: loops, and arithmetic on one value or on a few places'."""
+
+import contextlib
+import math
+import struct
+from collections.abc import Iterator, Sequence
+
+LANES = 8  # places at a time
+VECTOR = f"<{LANES} x double>"
+ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
+COMPARISONS = {"lt": "olt", "le": "ole", "gt": "ogt", "ge": "oge", "eq": "oeq", "neq": "une"}
+INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor", "fma": "fmuladd"}
+
+LOWEST, HIGHEST = -709.1, 710.0  # there the power of two in `exp` is 0, and infinite
+LN2_HIGH = 726817 / 2**20  # so short that its whole multiples are exact
+LN2_LOW = 4.7493250390316726e-07  # the rest of ln 2
+WHOLE = 1.5 * 2**52  # adding it leaves a number's nearest integer in the lowest bits
+EXP_SERIES = [1 / math.factorial(n) for n in range(2, 14)]
+LOG_SERIES = [1 / n for n in range(3, 23, 2)]
+
+type Operand = str | float
+
+
+def bits(x: float) -> int:
+    return int(struct.unpack("<q", struct.pack("<d", x))[0])
+
+
+class Code:
+    """Each operation rounds by itself, so that two runs of equal values stay exactly equal."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.declared: set[str] = set()
+        self.wide = False  # whether operands hold several places
+
+    def __call__(self, instruction: str) -> str:
+        name = f"%v{len(self.lines)}"
+        self.lines.append(f"{name} = {instruction}")
+        return name
+
+    def of(self, element: str) -> str:
+        return f"<{LANES} x {element}>" if self.wide else element
+
+    def text(self, x: Operand) -> str:
+        if isinstance(x, str):
+            return x
+        literal = f"0x{bits(x) % 2**64:016X}"
+        return f"splat (double {literal})" if self.wide else literal
+
+    def typed(self, x: Operand) -> str:
+        return f"{self.of('double')} {self.text(x)}"
+
+    @contextlib.contextmanager
+    def when(self, condition: str) -> Iterator[None]:
+        label = f"when{len(self.lines)}"
+        self.lines += [f"br i1 {condition}, label %{label}, label %{label}.end", f"{label}:"]
+        yield
+        self.lines += [f"br label %{label}.end", f"{label}.end:"]
+
+    @contextlib.contextmanager
+    def count(self, stop: int | str, start: int = 0) -> Iterator[str]:
+        name = f"loop{len(self.lines)}"
+        self.lines += [f"br label %{name}.in", f"{name}.in:", f"br label %{name}", f"{name}:"]
+        index = self(f"phi i64 [{start}, %{name}.in], [%{name}.next, %{name}.again]")
+        more = self(f"icmp slt i64 {index}, {stop}")
+        self.lines += [f"br i1 {more}, label %{name}.do, label %{name}.end", f"{name}.do:"]
+        yield index
+        self.lines += [f"br label %{name}.again", f"{name}.again:"]
+        self.lines += [f"%{name}.next = add i64 {index}, 1", f"br label %{name}", f"{name}.end:"]
+
+    def at(self, pointer: str, index: int | str, step: int | str) -> str:
+        """`index` steps of `step` bytes on."""
+        offset = self(f"mul i64 {index}, {step}")
+        return self(f"getelementptr i8, ptr {pointer}, i64 {offset}")
+
+    def load(self, pointer: str, kind: str | None = None) -> str:
+        return self(f"load {kind or self.of('double')}, ptr {pointer}, align 8")
+
+    def store(self, x: Operand, pointer: str) -> None:
+        self.lines.append(f"store {self.typed(x)}, ptr {pointer}, align 8")
+
+    def spread(self, x: str, element: str = "double") -> str:
+        kind = f"<{LANES} x {element}>"
+        one = self(f"insertelement {kind} poison, {element} {x}, i32 0")
+        return self(f"shufflevector {kind} {one}, {kind} poison, <{LANES} x i32> zeroinitializer")
+
+    def test(self, op: str, a: Operand, b: Operand) -> str:
+        return self(f"fcmp {COMPARISONS[op]} {self.typed(a)}, {self.text(b)}")
+
+    def choose(self, condition: str, a: Operand, b: Operand) -> str:
+        return self(f"select {self.of('i1')} {condition}, {self.typed(a)}, {self.typed(b)}")
+
+    def _call(self, name: str, args: Sequence[Operand]) -> str:
+        kind = self.of("double")
+        self.declared.add(f"declare {kind} @{name}({', '.join([kind] * len(args))})")
+        return self(f"call {kind} @{name}({', '.join(map(self.typed, args))})")
+
+    def _from_library(self, name: str, args: Sequence[Operand]) -> str:
+        if not self.wide:
+            return self._call(name, args)
+        whole, result = [self.typed(x) for x in args], "poison"
+        self.wide = False
+        for lane in range(LANES):
+            one = self._call(name, [self(f"extractelement {x}, i32 {lane}") for x in whole])
+            result = self(f"insertelement {VECTOR} {result}, double {one}, i32 {lane}")
+        self.wide = True
+        return result
+
+    def _extreme(self, op: str, a: Operand, b: Operand) -> str:
+        """As NumPy's: a failed value stays failed."""
+        a, b = (a, b) if isinstance(b, str) else (b, a)
+        found = self.choose(self.test("gt" if op == "max" else "lt", a, b), a, b)
+        return self.choose(self.test("neq", a, a), a, found) if isinstance(a, str) else found
+
+    def _integers(self, op: str, a: str, b: int | str) -> str:
+        other = f"splat (i64 {b})" if self.wide and isinstance(b, int) else b
+        return self(f"{op} {self.of('i64')} {a}, {other}")
+
+    def _as_bits(self, x: Operand) -> str:
+        return self(f"bitcast {self.typed(x)} to {self.of('i64')}")
+
+    def _from_bits(self, x: str) -> str:
+        return self(f"bitcast {self.of('i64')} {x} to {self.of('double')}")
+
+    def _series(self, x: str, coefficients: Sequence[Operand]) -> Operand:
+        """Estrin's scheme, in which the processor can work on several terms at once."""
+        terms = list(coefficients)
+        while len(terms) > 1:
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            terms = [self.do("fma", b, x, a) for a, b in pairs] + terms[len(terms) // 2 * 2 :]
+            x = self.do("mul", x, x)
+        return terms[0]
+
+    def _exp(self, x: Operand) -> str:
+        """As 2^k exp(r), with r small enough for a Taylor series. Results overflow from 709.4."""
+        do, x = self.do, self.do("min", HIGHEST, self.do("max", LOWEST, x))
+        shifted = do("fma", x, 1 / math.log(2), WHOLE + 1023)
+        k = do("sub", shifted, WHOLE + 1023)
+        r = do("fma", k, -LN2_LOW, do("fma", k, -LN2_HIGH, x))
+        growth = do("fma", self._series(r, EXP_SERIES), do("mul", r, r), r)
+        scale = self._from_bits(self._integers("shl", self._as_bits(shifted), 52))
+        return do("mul", do("add", growth, 1.0), scale)
+
+    def _log(self, x: Operand) -> str:
+        """As k ln 2 + 2 artanh s, with x = 2^k (1 + s)/(1 − s) and s near 0."""
+        do, raw = self.do, self._as_bits(x)
+        k = self._integers("ashr", self._integers("sub", raw, bits(0.5**0.5)), 52)
+        near_one = self._from_bits(self._integers("sub", raw, self._integers("shl", k, 52)))
+        s = do("div", do("sub", near_one, 1.0), do("add", near_one, 1.0))
+        twice, square = do("add", s, s), do("mul", s, s)
+        k = do("sub", self._from_bits(self._integers("add", k, bits(WHOLE))), WHOLE)
+        tail = do("mul", do("mul", twice, square), self._series(square, LOG_SERIES))
+        found = do("fma", k, LN2_HIGH, do("add", twice, do("fma", k, LN2_LOW, tail)))
+        found = self.choose(self.test("lt", x, math.inf), found, x)
+        below = self.choose(self.test("eq", x, 0.0), -math.inf, math.nan)
+        return self.choose(self.test("le", x, 0.0), below, found)
+
+    def do(self, op: str, *args: Operand) -> str:
+        if op in ARITHMETIC:
+            return self(f"{ARITHMETIC[op]} {self.typed(args[0])}, {self.text(args[1])}")
+        if op in COMPARISONS:
+            return self.choose(self.test(op, *args), 1.0, 0.0)
+        if op in INTRINSICS:
+            return self._call(f"llvm.{INTRINSICS[op]}.{f'v{LANES}' * self.wide}f64", args)
+        match op:
+            case "neg":
+                return self(f"fneg {self.typed(args[0])}")
+            case "select":
+                return self.choose(self.test("neq", args[0], 0.0), *args[1:])
+            case "and" | "or":
+                a, b = (self.test("neq", x, 0.0) for x in args)
+                return self.choose(self(f"{op} {self.of('i1')} {a}, {b}"), 1.0, 0.0)
+            case "max" | "min":
+                return self._extreme(op, *args)
+            case "exp":
+                return self._exp(*args)
+            case "log":
+                return self._log(*args)
+        return self._from_library(op, args)

@@ -1,0 +1,218 @@
+"""The kernel's code: for each draw and year, take in the drivers, do the stages, give the records.
+
+Its arithmetic touches only a block of working memory, laid out by `Block`. Tables of moves, which
+`loop` makes for each call, copy between that block and NumPy's arrays.
+"""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from bayes_fund.engine.kernel.code import LANES, VECTOR, Code, Operand
+from bayes_fund.engine.kernel.scalars import REDUCTIONS, Value
+from bayes_fund.engine.kernel.schedule import Region, Schedule, Slot
+
+NAME = "years"
+WORD, ROW = 8, 8 * LANES  # bytes
+# The columns of a table of moves. `wanted` is 0, or the address of a flag for each year.
+MOVE = ("address", "draw_step", "year_step", "slot", "group_step", "wanted")
+TABLES = ("start", "drivers", "records", "end")
+
+
+@dataclass(frozen=True)
+class Block:
+    """Working memory: the world's base run and pulses, then the same for each group of places.
+
+    One more group holds the partial sums.
+    """
+
+    places: int
+    sizes: dict[tuple[bool, bool], int]  # in bytes, of one run; by (by_place, by_pulse)
+
+    @classmethod
+    def of(cls, places: int, schedule: Schedule) -> "Block":
+        counts = schedule.memory.sizes
+        kinds = [(by_place, by_pulse) for by_place in (False, True) for by_pulse in (False, True)]
+        return cls(
+            places, {k: ROW * (counts[k] if k[0] else -(-counts[k] // LANES)) for k in kinds}
+        )
+
+    @property
+    def groups(self) -> int:
+        return -(-self.places // LANES)
+
+    def span(self, by_place: bool, pulses: int) -> int:
+        return self.sizes[by_place, False] + pulses * self.sizes[by_place, True]
+
+    def offset(self, slot: Slot) -> int:
+        """From the start of the world's or the group's memory, for the first pulse."""
+        before = self.sizes[slot.by_place, False] * slot.by_pulse
+        return before + slot.number * (ROW if slot.by_place else WORD)
+
+
+def _mover(code: Code, places: int, name: str, inwards: bool) -> None:
+    """Spare lanes repeat the last place."""
+
+    def copy(outside: str, inside: str, wide: bool) -> None:
+        code.wide = wide
+        source, target = (outside, inside) if inwards else (inside, outside)
+        code.store(code.load(source), target)
+
+    code.lines.append(
+        f"define internal void @{name}(ptr %table, i64 %rows, i64 %draw, i64 %year) noinline {{"
+    )
+    with code.count("%rows") as row:
+        move = code.at("%table", row, WORD * len(MOVE))
+        address, draw_step, year_step, slot, group_step, wanted = (
+            code.load(code.at(move, k, WORD), "i64" if "step" in column else "ptr")
+            for k, column in enumerate(MOVE)
+        )
+        always = code(f"icmp eq ptr {wanted}, null")
+        flag = code(f"select i1 {always}, ptr @always, ptr {code.at(wanted, '%year', 1)}")
+        with code.when(code(f"icmp ne i8 {code(f'load i8, ptr {flag}')}, 0")):
+            outside = code.at(code.at(address, "%draw", draw_step), "%year", year_step)
+            with code.when(code(f"icmp eq i64 {group_step}, 0")):
+                copy(outside, slot, False)
+            with code.when(code(f"icmp ne i64 {group_step}, 0")):
+                whole, rest = divmod(places, LANES)
+                with code.count(whole) as group:
+                    copy(code.at(outside, group, ROW), code.at(slot, group, group_step), True)
+                last = code.at(slot, whole, group_step)
+                for lane in range(LANES if inwards and rest else rest):
+                    place = min(whole * LANES + lane, places - 1)
+                    copy(code.at(outside, place, WORD), code.at(last, lane, WORD), False)
+    code.lines += ["ret void", "}"]
+
+
+class _Year:
+    def __init__(self, code: Code, schedule: Schedule, block: Block, year: str) -> None:
+        self.code, self.schedule, self.block, self.year = code, schedule, block, year
+        sizes = block.sizes
+        world, group = (
+            code(f"add i64 {sizes[x, False]}, {code(f'mul i64 %pulses, {sizes[x, True]}')}")
+            for x in (False, True)
+        )
+        self.first_group, self.group_step = code.at("%memory", 1, world), group
+        self.partial = code.at(self.first_group, block.groups, group)
+        # Where the slots of each kind lie, for the pulse and the group in hand.
+        self.bases = {(False, False): "%memory"}
+        self.partials = {False: self.partial}
+        self.known: dict[Value, str] = {}
+        self.real = ""  # marks the lanes that hold a place
+
+    def _address(self, slot: Slot) -> str:
+        return self.code.at(self.bases[slot[:2]], 1, self.block.offset(slot))
+
+    def _partial(self, x: Value) -> str:
+        offset = self.block.offset(self.schedule.running[x])
+        return self.code.at(self.partials[x.by_pulse], 1, offset)
+
+    def _operand(self, x: Value) -> Operand:
+        code = self.code
+        if x.op == "constant":
+            return float(x.data)
+        if x not in self.known:
+            loaded = code.load(
+                self._address(self.schedule.slots[x]), None if x.by_place else "double"
+            )
+            self.known[x] = code.spread(loaded) if code.wide and not x.by_place else loaded
+        return self.known[x]
+
+    def _finished(self, x: Value) -> str:
+        """A sum over places, from its lanes."""
+        code, lanes = self.code, self.code.load(self._partial(x), VECTOR)
+        parts = [code(f"extractelement {VECTOR} {lanes}, i32 {k}") for k in range(LANES)]
+        while len(parts) > 1:
+            pairs = zip(parts[: len(parts) // 2], parts[len(parts) // 2 :], strict=True)
+            parts = [code.do(REDUCTIONS[x.op][0], *pair) for pair in pairs]
+        return parts[0]
+
+    def _sums(self, region: Region) -> list[Value]:
+        return [x for x in self.schedule.running if self.schedule.reads_in(x) == region]
+
+    def _compute(self, region: Region) -> None:
+        code, schedule = self.code, self.schedule
+        code.wide = region.by_place
+        for x in schedule.computed[region]:
+            reduced = x.op in REDUCTIONS
+            self.known[x] = (
+                self._finished(x) if reduced else code.do(x.op, *map(self._operand, x.args))
+            )
+            if x in schedule.slots:
+                code.store(self.known[x], self._address(schedule.slots[x]))
+        code.wide = True
+        for x in self._sums(region._replace(by_place=True)):
+            op, neutral = REDUCTIONS[x.op]
+            total: Operand = neutral
+            if region.by_place:
+                before = code.load(self._partial(x))
+                total = code.choose(
+                    self.real, code.do(op, before, self._operand(x.args[0])), before
+                )
+            code.store(total, self._partial(x))
+
+    def _store(self, region: Region) -> None:
+        """All are read before any is written, since one state may be another's next."""
+        self.code.wide, slots = region.by_place, self.schedule.stored[region]
+        for slot, x in [(slot, self._operand(self.schedule.stores[slot])) for slot in slots]:
+            self.code.store(x, self._address(slot))
+
+    @contextlib.contextmanager
+    def _each_pulse(self, region: Region) -> Iterator[None]:
+        code, sizes, outer = self.code, self.block.sizes, self.known
+        self.known = {x: y for x, y in outer.items() if self.schedule.is_at_hand(x, region)}
+        with code.count("%pulses") as pulse:
+            begins = code.load(code.at("%begins", pulse, WORD), "i64")
+            with code.when(code(f"icmp sle i64 {begins}, {self.year}")):
+                for by_place in {False, region.by_place}:
+                    base = self.bases[by_place, False]
+                    self.bases[by_place, True] = code.at(base, pulse, sizes[by_place, True])
+                self.partials[True] = code.at(self.partial, pulse, sizes[True, True])
+                yield
+        self.known = outer
+
+    def _runs(self, base: Region) -> None:
+        self.known, pulse = {}, base._replace(by_pulse=True)
+        self._compute(base)
+        with self._each_pulse(pulse):
+            self._compute(pulse)
+            self._store(pulse)
+        self._store(base)
+
+    def write(self) -> None:
+        code, lanes = self.code, ", ".join(f"i64 {k}" for k in range(LANES))
+        for stage in range(self.schedule.stages):
+            self._runs(Region(stage, False, False))
+            with code.count(self.block.groups) as group:
+                self.bases[True, False] = code.at(self.first_group, group, self.group_step)
+                left = code(f"sub i64 {self.block.places}, {code(f'mul i64 {group}, {LANES}')}")
+                self.real = code(f"icmp slt <{LANES} x i64> <{lanes}>, {code.spread(left, 'i64')}")
+                self._runs(Region(stage, True, False))
+        self._runs(Region(self.schedule.stages, False, False))
+
+
+def module(schedule: Schedule, block: Block) -> str:
+    """`begins` has each pulse's first year, before which its run is skipped."""
+    code = Code()
+    _mover(code, block.places, "take", True)
+    _mover(code, block.places, "give", False)
+    tables = ", ".join(f"ptr %{name}, i64 %{name}.rows" for name in TABLES)
+    sizes = "i64 %draws, i64 %years, i64 %pulses"
+    code.lines.append(f"define void @{NAME}(ptr %memory, ptr %begins, {sizes}, {tables}) #0 {{")
+
+    def move(function: str, table: str, draw: str, year: str) -> None:
+        code.lines.append(
+            f"call void @{function}(ptr %{table}, i64 %{table}.rows, i64 {draw}, i64 {year})"
+        )
+
+    with code.count("%draws") as draw:
+        move("take", "start", draw, "0")
+        with code.count("%years") as year:
+            move("take", "drivers", draw, year)
+            _Year(code, schedule, block, year).write()
+            move("give", "records", draw, year)
+        move("give", "end", draw, "0")
+    footer = ["ret void", "}", 'attributes #0 = { "prefer-vector-width"="512" }']
+    return "\n".join(
+        ["@always = private constant i8 1", *sorted(code.declared), *code.lines, *footer]
+    )

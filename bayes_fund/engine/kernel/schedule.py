@@ -1,0 +1,93 @@
+"""When each value of a year is computed, and where it is kept.
+
+A sum over places ends a stage. Each stage has four regions, in this order: the base run's world,
+each pulse's world, and then for every few places the base run and each pulse.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bayes_fund.engine.kernel.scalars import REDUCTIONS, Value, ordered
+
+
+class Slot(NamedTuple):
+    by_place: bool
+    by_pulse: bool
+    number: int
+
+
+class Region(NamedTuple):
+    stage: int
+    by_place: bool
+    by_pulse: bool
+
+
+@dataclass
+class Memory:
+    """Counts the slots of each of the four kinds."""
+
+    sizes: Counter[tuple[bool, bool]] = field(default_factory=Counter)
+
+    def slot(self, by_place: bool, by_pulse: bool) -> Slot:
+        self.sizes[by_place, by_pulse] += 1
+        return Slot(by_place, by_pulse, self.sizes[by_place, by_pulse] - 1)
+
+
+@dataclass
+class Schedule:
+    """`slots` starts with the inputs'. `stores` says what each slot must hold when the year ends."""
+
+    memory: Memory
+    slots: dict[Value, Slot]
+    stores: dict[Slot, Value]
+    home: dict[Value, Region] = field(default_factory=dict)
+    computed: dict[Region, list[Value]] = field(default_factory=lambda: defaultdict(list))
+    stored: dict[Region, list[Slot]] = field(default_factory=lambda: defaultdict(list))
+    running: dict[Value, Slot] = field(default_factory=dict)  # the partial result of each sum
+    stages: int = 0
+
+    def __post_init__(self) -> None:
+        # The base run first: it is complete before the pulses of the same places begin.
+        values = ordered(
+            x for _, x in sorted(self.stores.items(), key=lambda pair: pair[0].by_pulse)
+        )
+        earliest: dict[Value, int] = {}
+        for x in values:
+            after = max((earliest[arg] for arg in x.args), default=0)
+            earliest[x] = after + (x.op in REDUCTIONS)
+        self.stages = max(earliest.values(), default=0) + 1
+        # Places' values wait until they are needed, so that few have to outlast a stage.
+        needed: dict[Value, int] = defaultdict(lambda: self.stages - 1)
+        for x in reversed(values):
+            stage = needed[x] if x.by_place else earliest[x]
+            self.home[x] = Region(stage, x.by_place, x.by_pulse)
+            for arg in x.args:
+                needed[arg] = min(needed[arg], self.reads_in(x).stage)
+        for x in values:
+            if x.args:
+                self.computed[self.home[x]].append(x)
+                for arg in x.args:
+                    self._reach(arg, self.reads_in(x))
+            if x.op in REDUCTIONS:
+                self.running[x] = self.memory.slot(True, x.by_pulse)
+        for slot, x in self.stores.items():
+            # The world's state is written last of all, since the places still read the old one.
+            region = Region(self.stages - slot.by_place, slot.by_place, slot.by_pulse)
+            if self.slots.get(x) != slot:
+                self.stored[region].append(slot)
+                self._reach(x, region)
+
+    def reads_in(self, x: Value) -> Region:
+        """Where the arguments of `x` are read. A sum gathers its own in the stage before."""
+        home = self.home[x]
+        return Region(home.stage - 1, True, x.by_pulse) if x.op in REDUCTIONS else home
+
+    def is_at_hand(self, x: Value, region: Region) -> bool:
+        """Whether `x` is still in a register there."""
+        home = self.home[x]
+        return bool(x.args) and (home == region or (x.by_place and home[:2] == region[:2]))
+
+    def _reach(self, x: Value, region: Region) -> None:
+        if x.args and not self.is_at_hand(x, region) and x not in self.slots:
+            self.slots[x] = self.memory.slot(x.by_place, x.by_pulse)

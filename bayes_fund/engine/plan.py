@@ -1,0 +1,211 @@
+"""A graph as a list of steps: NumPy for what happens once a draw, and a kernel for each loop."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+from pytensor.graph import Apply, FunctionGraph
+from pytensor.graph.basic import Constant
+from pytensor.graph.rewriting.basic import MergeOptimizer
+from pytensor.scan.op import Scan
+from pytensor.tensor.basic import Alloc
+from pytensor.tensor.blockwise import Blockwise
+from pytensor.tensor.elemwise import DimShuffle, Elemwise
+from pytensor.tensor.math import Dot, Max, Sum
+from pytensor.tensor.shape import SpecifyShape
+from pytensor.tensor.subtensor import AdvancedSubtensor
+
+from bayes_fund.dynamics.graph import Tensor
+from bayes_fund.engine.kernel.loop import Loop
+from bayes_fund.engine.kernel.unroll import DRAWS, PULSES, RUNS
+from bayes_fund.inputs.scenarios import Arrays
+
+MARKS = (DRAWS, RUNS, PULSES)
+
+
+def _chained(function: Callable[..., Any], *arrays: Any) -> Any:
+    return reduce(function, arrays)
+
+
+def _shuffled(order: list[int], index: tuple[Any, ...], x: Any) -> Any:
+    return np.asarray(x).transpose(order)[index]
+
+
+def _first(x: Any, *_: Any) -> Any:
+    return x
+
+
+def _broadcast(x: Any, *shape: int) -> Any:
+    return np.broadcast_to(x, shape)
+
+
+def _filled(like: Any, x: Any) -> Any:
+    return np.broadcast_to(x, np.broadcast_shapes(np.shape(like), np.shape(x)))
+
+
+def _performed(node: Apply, *inputs: Any) -> Any:
+    cells: list[list[Any]] = [[None] for _ in node.outputs]
+    node.op.perform(node, list(inputs), cells)
+    return cells[0][0] if len(cells) == 1 else [cell[0] for cell in cells]
+
+
+def _cast(dtype: str, x: Any) -> Any:
+    return np.asarray(x).astype(dtype)
+
+
+def _in_numpy(node: Apply) -> Callable[..., Any]:
+    """The common operations directly, since PyTensor's own checks would double their cost."""
+    op = node.op
+    if isinstance(op, Elemwise):
+        name, arity, _ = getattr(op.scalar_op, "nfunc_spec", None) or ("", 0, 0)
+        if hasattr(np, name):
+            function = getattr(np, name)
+            return partial(_chained, function) if len(node.inputs) > arity else function
+        own: dict[str, Any] = {
+            "Second": _filled,
+            "Cast": partial(_cast, node.out.dtype),
+            "Clip": np.clip,
+        }
+        if function := own.get(type(op.scalar_op).__name__):
+            return function
+    if isinstance(op, DimShuffle):
+        index = (*(None if x == "x" else slice(None) for x in op.new_order), *[0] * len(op.drop))
+        return partial(_shuffled, [*op.shuffle, *op.drop], index)
+    if isinstance(op, Sum | Max):
+        return partial(np.sum if isinstance(op, Sum) else np.max, axis=op.axis)
+    if isinstance(op.core_op if isinstance(op, Blockwise) else op, Dot):
+        return np.matmul
+    if isinstance(op, SpecifyShape | Alloc):
+        return _first if isinstance(op, SpecifyShape) else _broadcast
+    return partial(
+        _performed, Apply(op, *([x.type() for x in side] for side in (node.inputs, node.outputs)))
+    )
+
+
+def _years_read(graph: FunctionGraph, record: Tensor) -> Tensor | None:
+    """The index by which a record is read, if that is all that reads it."""
+    readers = [reader for reader, _ in graph.clients[record]]
+    if len(readers) != 1:
+        return None
+    (node,) = readers
+    if isinstance(node.op, SpecifyShape):
+        return _years_read(graph, node.out)
+    picks = isinstance(node.op, AdvancedSubtensor) and tuple(node.op.idx_list) == (0,)
+    return node.inputs[1] if picks and node.inputs[1].dtype.startswith("int") else None
+
+
+@dataclass(frozen=True)
+class Step:
+    function: Callable[..., Any]
+    reads: tuple[int, ...]
+    writes: tuple[int, ...]
+    frees: tuple[int, ...]
+    wanted: Mapping[int, int]  # of a loop: by record, where the years that are read of it lie
+
+
+@dataclass(frozen=True)
+class Plan:
+    """It holds no state, so several threads can run it at once."""
+
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    shapes: tuple[tuple[int, ...], ...]  # of the inputs, with the sizes that mark axes
+    values: tuple[Any, ...]  # the inputs' places, then the constants and the steps' results
+    marked: tuple[int, ...]  # the constants that hold such sizes
+    steps: tuple[Step, ...]
+    results: tuple[int, ...]
+
+    @classmethod
+    def of(
+        cls,
+        inputs: Mapping[str, Tensor],
+        outputs: Mapping[str, Tensor],
+        compile_loop: Callable[[Apply, Sequence[int]], Callable[..., Any]],
+    ) -> "Plan":
+        graph = FunctionGraph(list(inputs.values()), list(outputs.values()))
+        MergeOptimizer().rewrite(graph)
+        wanted = {
+            node: {
+                k: x for k, y in enumerate(node.outputs) if (x := _years_read(graph, y)) is not None
+            }
+            for node in graph.apply_nodes
+            if isinstance(node.op, Scan)
+        }
+        reads = {node: [*node.inputs, *wanted.get(node, {}).values()] for node in graph.apply_nodes}
+        nodes = _in_order(graph.outputs, reads)
+        constants = [x for node in nodes for x in reads[node] if isinstance(x, Constant)]
+        constants += [x for x in graph.outputs if isinstance(x, Constant)]
+        made = (x for node in nodes for x in node.outputs)
+        at = {x: k for k, x in enumerate(dict.fromkeys([*graph.inputs, *constants, *made]))}
+        last_use = {x: node for node in nodes for x in reads[node] if x not in graph.outputs}
+        steps = [
+            Step(
+                compile_loop(node, [k for k, x in enumerate(node.outputs) if graph.clients[x]])
+                if node in wanted
+                else _in_numpy(node),
+                tuple(at[x] for x in node.inputs),
+                tuple(at[x] for x in node.outputs),
+                tuple(at[x] for x in set(reads[node]) if last_use.get(x) is node),
+                {k: at[x] for k, x in wanted.get(node, {}).items()},
+            )
+            for node in nodes
+        ]
+        whole = (x for x in set(constants) if np.asarray(x.data).dtype.kind in "iu")
+        return cls(
+            tuple(inputs),
+            tuple(outputs),
+            tuple(x.type.shape for x in graph.inputs),
+            tuple(_literal(x) if isinstance(x, Constant) else None for x in at),
+            tuple(at[x] for x in whole if np.isin(x.data, MARKS).any()),
+            tuple(steps),
+            tuple(at[x] for x in graph.outputs),
+        )
+
+    def rehearse(self) -> None:
+        """Load its machine code."""
+        for step in self.steps:
+            getattr(step.function, "function", None)
+
+    def __call__(self, arrays: Arrays) -> Arrays:
+        values, sizes = list(self.values), {DRAWS: 1, RUNS: 2}
+        for k, (name, shape) in enumerate(zip(self.inputs, self.shapes, strict=True)):
+            values[k] = arrays[name]
+            sizes |= {n: size for n, size in zip(shape, values[k].shape, strict=True) if n in MARKS}
+        sizes[PULSES] = sizes[RUNS] - 1
+        for k in self.marked:
+            values[k] = np.vectorize(lambda n: sizes.get(n, n))(values[k])[()]
+        with np.errstate(all="ignore"):
+            for step in self.steps:
+                given = [values[k] for k in step.reads]
+                if isinstance(step.function, Loop):
+                    made = step.function(
+                        sizes, {k: values[x] for k, x in step.wanted.items()}, *given
+                    )
+                else:
+                    made = step.function(*given)
+                    made = made if isinstance(made, list) else [made]
+                for k, x in zip(step.writes, made, strict=True):
+                    values[k] = x
+                for k in step.frees:
+                    values[k] = None
+        return {name: values[k] for name, k in zip(self.outputs, self.results, strict=True)}
+
+
+def _literal(x: Constant) -> Any:
+    """PyTensor keeps round numbers in narrow types, which NumPy would also compute in."""
+    narrow = isinstance(x.data, np.ndarray) and x.data.dtype.kind in "fi"
+    return x.data.astype(float if x.data.dtype.kind == "f" else np.int64) if narrow else x.data
+
+
+def _in_order(outputs: Sequence[Tensor], reads: Mapping[Apply, list[Tensor]]) -> list[Apply]:
+    done: dict[Apply, None] = {}
+    stack = [(x.owner, False) for x in reversed(outputs)]
+    while stack:
+        node, ready = stack.pop()
+        if ready:
+            done[node] = None
+        elif node is not None and node not in done:
+            stack += [(node, True), *((x.owner, False) for x in reversed(reads[node]))]
+    return list(done)
