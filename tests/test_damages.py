@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pymc as pm
 import pytest
+from scipy.special import softmax
 
 import bayes_fund as bf
 from bayes_fund.engine import draws
@@ -186,3 +187,21 @@ def test_losses_that_look_positive_get_a_warning(tmp_path):
     )
     with pytest.warns(bf.BayesFundWarning, match="a loss is negative"):
         read_estimates(str(path))
+
+
+def test_the_scale_of_the_weights_changes_the_fit():
+    shares = TOL.assign(weight=1 / 27)
+    evidence = [
+        damage_models.exact_log_evidence(x, shares, np.array([27.0])) for x in FORMS.values()
+    ]
+    weights = dict(zip(FORMS, softmax(np.concatenate(evidence)), strict=True))
+    assert weights["hope"] == pytest.approx(0.109, abs=5e-4)
+
+
+@pytest.mark.slow
+def test_a_selection_from_a_data_frame_is_fitted():
+    ours = TOL.assign(impact_pct_gdp=-TOL.loss_pct, set="ours")
+    frame = pd.concat([ours.assign(set="theirs", impact_pct_gdp=-9.0), ours])
+    fit = quietly(bf.fit_damages, frame, select="set=ours", forms="hope", **SHORT)
+    assert described(fit.tree, "input_hashes")["estimates"] == damage_fit.estimates_digest(TOL)
+    assert "--select set=ours" in fit.tree.attrs["command"]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import bayes_fund as bf
 from bayes_fund.bundled import table
 from bayes_fund.inputs.experiment import prepare
-from bayes_fund.readers import numbers, tables
+from bayes_fund.readers import numbers, sheets
 from bayes_fund.readers.estimates import read_estimates
 from bayes_fund.readers.places import countries
 from tests.helpers import at, write
@@ -168,9 +168,9 @@ def test_limits_on_size(tmp_path, monkeypatch):
         file.truncate(101 * 2**20)
     with pytest.raises(bf.InputError, match="limit of 100 MB"):
         planned(population=tmp_path / "huge.csv")
-    with pytest.raises(bf.InputError, match="stray cells"):
+    with pytest.raises(bf.InputError, match=r"'Data'.*stray cells"):
         planned(population=workbook(tmp_path / "stray.xlsx", ["XFD1048576"]))
-    monkeypatch.setattr(tables, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(sheets, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(bf.InputError, match="unpacks to more"):
         planned(population=workbook(tmp_path / "packed.xlsx"))
 
@@ -236,12 +236,12 @@ def test_usual_spellings_and_near_misses():
         "Congo, Dem. Rep.": "COD",
         "The Gambia": "GMB",
         "UK": "GBR",
+        "Korea": "KOR",
         "XK": "XKX",
     }
     assert {name: countries().find(name) for name in usual} == usual
     for name, message in {
         "Germny": "Did you mean 'Germany'",
-        "Korea": "Did you mean",
         "Taiwan": "not among",
     }.items():
         with pytest.raises(bf.InputError, match=message):

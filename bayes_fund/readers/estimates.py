@@ -1,13 +1,17 @@
 """Estimates of the total cost of warming: a built-in set, or the user's table."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from bayes_fund.bundled import table
 from bayes_fund.errors import InputError, choose, warn
-from bayes_fund.readers.places import words
+from bayes_fund.readers.selection import Selection
+from bayes_fund.readers.sheets import Source, name_of
 from bayes_fund.readers.tables import read_table
+from bayes_fund.readers.words import listed, words
 
 DATASETS = {
     "tol2019": "Tol's 27 estimates, as in the paper",
@@ -17,21 +21,23 @@ DATASETS = {
 REQUIRED = ("warming_c", "impact_pct_gdp")
 MIN_ESTIMATES, MAX_ESTIMATES = 5, 5000
 SUMMARY_ROWS = {"total", "sum", "mean", "average", "weighted average", "median", "all studies"}
+USUAL_WEIGHTS = (0.3, 3.0)  # on average
 RANGES = {"warming_c": (-10, 25), "impact_pct_gdp": (-100, 100), "weight": (0, 1e9)}
 
 
-def _from_file(path: Path) -> pd.DataFrame:
+def _from_table(path: Source, select: Sequence[str]) -> pd.DataFrame:
     wanted = [words(name) for name in REQUIRED]
     source = read_table(
         path, lambda keys: len(keys) > 1 and any(key in wanted for key in keys),
         "the columns warming_c and impact_pct_gdp (a loss negative), and may have weight and study",
+        select, bare=REQUIRED,
     )  # fmt: skip
     columns = {
         name: at for name in RANGES if (at := source.find(words(name), f"{name}s")) is not None
     }
     if missing := [name for name in REQUIRED if name not in columns]:
         raise InputError(
-            f"{source.source} has no column '{missing[0]}'. Its columns are: {', '.join(source.header)}."
+            f"{source.source} has no column '{missing[0]}'. Its columns are: {listed(source.header, 40)}."
         )
     # A row with nothing but words in its first cell is a footnote.
     rows = [
@@ -41,12 +47,12 @@ def _from_file(path: Path) -> pd.DataFrame:
     ]
     study = source.find("study")
     if summaries := [row for row in rows if words(source.text(row, study or 0)) in SUMMARY_ROWS]:
-        warn(f"{source.source}: left out, as a summary, row {', '.join(map(str, summaries))}.")
-        rows = [row for row in rows if row not in summaries]
+        warn(f"{source.source}: left out, as a summary, row {listed(map(str, summaries), 30)}.")
+        rows = sorted(set(rows) - set(summaries))
     values = source.numbers(rows, columns.values(), percent=columns["impact_pct_gdp"])
     complete = [row for row in rows if all((row, at) in values for at in columns.values())]
-    if dropped := [str(row) for row in rows if row not in complete]:
-        warn(f"{source.source}: left out, for a missing value, row {', '.join(dropped)}.")
+    if dropped := [str(row) for row in sorted(set(rows) - set(complete))]:
+        warn(f"{source.source}: left out, for a missing value, row {listed(dropped, 30)}.")
     for name, at in columns.items():
         low, high = RANGES[name]
         for row in complete:
@@ -61,12 +67,33 @@ def _from_file(path: Path) -> pd.DataFrame:
     return data.assign(study=studies, loss_pct=-data.impact_pct_gdp, weight=data.get("weight", 1.0))
 
 
-def read_estimates(name: str) -> pd.DataFrame:
+def _check_weights(data: pd.DataFrame, name: str) -> None:
+    """A weight is a precision, and the prior for the scatter is that of an estimate of weight 1."""
+    weights, mean = data.weight, data.weight.mean()
+    per_study = weights.groupby(data.study).sum()
+    if len(per_study) > 1 and np.allclose(per_study, 1, atol=0.02):
+        return
+    is_shares = np.isclose(weights.sum(), 1, atol=0.02) or (
+        np.isclose(weights.sum(), 100, atol=2) and mean > 1.5
+    )
+    is_equal = weights.nunique() == 1 and mean != 1
+    if is_shares or is_equal or not USUAL_WEIGHTS[0] <= mean <= USUAL_WEIGHTS[1]:
+        warn(
+            f"The weights in {name} sum to {weights.sum():.4g} over {len(data)} estimates, and their "
+            "scale changes the fit: an estimate of weight w has 1/w of the variance of an ordinary "
+            f"one, whose weight is 1. If they are shares or relative weights, multiply them by "
+            f"{1 / mean:.4g}, so that they average 1."
+        )
+
+
+def read_estimates(source: Source, select: Sequence[str] = ()) -> pd.DataFrame:
     """`study`, `warming_c`, `loss_pct` and `weight`, for the estimates whose weight is above 0."""
-    path = Path(name)
-    if name.casefold() not in DATASETS and (path.suffix or path.exists()):
-        data = _from_file(path)
+    name = name_of(source)
+    is_file = name.casefold() not in DATASETS and (Path(name).suffix or Path(name).exists())
+    if is_users := isinstance(source, pd.DataFrame) or is_file:
+        data = _from_table(source, select)
     else:
+        Selection.parse(select, ())
         dataset = choose(
             "data set", name, DATASETS, f"Give a file, or one of {', '.join(DATASETS)}."
         )
@@ -82,6 +109,8 @@ def read_estimates(name: str) -> pd.DataFrame:
             f"{name} has a single warming level above 0 °C, or none, which cannot tell curves "
             "apart. Add estimates at other levels."
         )
+    if is_users:
+        _check_weights(data, name)
     if (data.loss_pct < 0).mean() > 0.5:
         warn(
             f"Most impacts in {name} are positive, which means that warming is a gain. If they are "

@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Callable
+from decimal import Decimal
+from numbers import Real
 
 from bayes_fund.errors import InputError
 
@@ -24,6 +26,14 @@ MISSING = {
     "#n/a",
     "nan",
     "null",
+    "none",
+    "<na>",
+    "--",
+    "---",
+    "no data",
+    "#n/a n/a",
+    "#nv",
+    "#n/d",
 }
 MINUS = str.maketrans("\u2212\u2013\u2012\u2011\u2010", "-----")
 FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type
@@ -39,6 +49,22 @@ def _pattern(decimal: str, separators: str) -> re.Pattern[str]:
 
 
 PATTERNS = {".": _pattern(".", ", '’"), ",": _pattern(",", ". '’")}
+PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
+
+
+def clean(cell: object) -> Cell:
+    """A number as a float, and anything else as text with single spaces."""
+    if not isinstance(cell, str | bool) and isinstance(cell, Real | Decimal):
+        return float(cell)
+    return " ".join(str(cell).replace("\u200b", "").replace("\ufeff", "").split())
+
+
+def text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(readings(cell))
 
 
 def is_missing(cell: Cell) -> bool:
@@ -47,6 +73,10 @@ def is_missing(cell: Cell) -> bool:
 
 def readings(text: str) -> dict[str, float]:
     """What `text` means under each decimal mark that it allows."""
+    if (plain := PLAIN.fullmatch(text)) and len(plain[1] or "") != 4:  # 1.234 has two readings
+        return dict.fromkeys("." if plain[1] else ".,", float(text))
+    if len(text) > 400:
+        return {}
     text = " ".join(text.translate(MINUS | FULL_WIDTH).split()).removeprefix("'")
     text = re.sub(r"^\((.+)\)$|^([\d., ]+)-$", lambda match: "-" + (match[1] or match[2]), text)
     found = {}
@@ -72,7 +102,7 @@ def parse[Key](
         found = readings(cell) if isinstance(cell, str) else dict.fromkeys(PATTERNS, cell)
         if not found or not all(map(math.isfinite, found.values())):
             raise InputError(
-                f"{where(key)}: '{cell}' is not a number. Leave a missing value empty."
+                f"{where(key)}: '{str(cell)[:80]}' is not a number. Leave a missing value empty."
             )
         if len(found) == 1:
             witness.setdefault(next(iter(found)), key)

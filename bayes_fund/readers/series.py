@@ -1,160 +1,182 @@
-"""Population or GDP by country and year, from a long, wide, World Bank or IAMC table."""
+"""Population or GDP by country and year, from any table that the layouts or the general reader know."""
 
-import re
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, replace
 
-from bayes_fund.errors import InputError
-from bayes_fund.readers import places
-from bayes_fund.readers.numbers import is_missing
-from bayes_fund.readers.tables import Table, read_table
+import numpy as np
+import pandas as pd
 
-CODE_COLUMNS = (
-    "country code",
-    "iso3",
-    "iso3c",
-    "iso3 code",
-    "iso code",
-    "iso",
-    "code",
-    "iso2",
-    "iso2c",
-)
-NAME_COLUMNS = (
-    "country",
-    "country name",
-    "country or area",
-    "entity",
-    "economy",
-    "location",
-    "name",
-    "region",
-)
-YEAR_COLUMNS = ("year", "time", "date")
-VARIABLE_COLUMNS = ("variable", "indicator name", "series name", "indicator", "series")
-YEAR_HEADER = re.compile(r"(?:yr|y|x)? ?([12]\d{3})(?: 0+| yr\d{4})?")
-# Best first: where a file has several variables, those of the first pattern that matches are read.
-VARIABLES = {
-    "population": (
-        r"(total )?pop(ulation)?( total)?( in)?( (persons|people|thousands?|millions?|billions?))?",
-    ),
-    "gdp": (r"gdp (mer|constant \d{4} us)\b.*", r"(real )?gdp\b(?!.*(growth|deflator)).*"),
-}
+from bayes_fund.errors import InputError, warn
+from bayes_fund.readers import choices, general, layouts, numbers
+from bayes_fund.readers.grids import Book, Budget, read_book
+from bayes_fund.readers.meaning import Meaning, Role
+from bayes_fund.readers.melting import MAX_VALUES, melt
+from bayes_fund.readers.names import english_code
+from bayes_fund.readers.places import countries
+from bayes_fund.readers.plan import Plan
+from bayes_fund.readers.selection import Selection
+from bayes_fund.readers.sheets import Source, open_sheets
+from bayes_fund.readers.words import listed
+
 EXPECTED = (
     "a column of countries (country, code, iso3 or region) and either a column for each year, or "
     "a 'year' column beside one named '{}' or 'value'"
 )
+WHEN = ["country", "year"]
 
 
-@dataclass
-class Series:
-    """One country's values by year, the cell that each came from, and all that names its unit."""
+@dataclass(frozen=True)
+class LongTable:
+    """One value for each country and year, with its meaning and the cell that it came from."""
 
-    unit: str
-    values: dict[int, float] = field(default_factory=dict)
-    cells: dict[int, str] = field(default_factory=dict)
+    source: str
+    kind: str
+    cells: pd.DataFrame  # country (an index), year, value, meaning (an index); by country and year
+    meanings: list[Meaning]
+    plans: list[Plan]
+    listed: set[int]  # the countries that have a row, with or without values
+    left_out: list[str]  # places that are no modelled country
+
+    def where(self, cell: int) -> str:
+        """From an index of `cells`."""
+        plan, position, column = self.cells.loc[cell, ["plan", "position", "column"]]
+        grid = self.plans[int(plan)].grid
+        return grid.where(grid.cells.index[int(position)], int(column))
+
+    def code(self, cell: int) -> str:
+        return countries().codes[self.cells.country[cell]]
+
+    @property
+    def used(self) -> list[Meaning]:
+        return [self.meanings[k] for k in self.cells.meaning.unique()]
 
 
-def _is_header(keys: list[str]) -> bool:
-    has_years = any(key in YEAR_COLUMNS or YEAR_HEADER.fullmatch(key) for key in keys)
-    return has_years and any(key in CODE_COLUMNS + NAME_COLUMNS for key in keys)
+def open_book(source: Source) -> Book:
+    return read_book(open_sheets(source), layouts.find_header, Budget())
 
 
-def _matching(kind: str, labels: dict[int, str]) -> list[int]:
-    for pattern in VARIABLES[kind]:
-        if found := [
-            at for at, label in labels.items() if re.fullmatch(pattern, places.words(label))
-        ]:
-            return found
-    return []
-
-
-def _value_columns(table: Table, kind: str, is_long: bool) -> list[int]:
-    if not is_long:
-        return [at for at, key in enumerate(table.keys) if YEAR_HEADER.fullmatch(key)]
-    named = _matching(kind, dict(enumerate(table.header)))
-    columns = named or [at for at, key in enumerate(table.keys) if key.split()[:1] == ["value"]]
-    if len(columns) != 1:
-        raise InputError(
-            f"{table.source} needs exactly one column named '{kind}' or 'value', but its columns "
-            f"are: {', '.join(table.header)}."
+def _no_table(name: str, book: Book, kind: str) -> InputError:
+    rows = [row for tops in book.others.values() for top in tops for row in top if len(row) > 1]
+    dated = [row for row in rows if general.has_years(row)]
+    if any(len(cell) > 2 and english_code(cell) for row in dated for cell in row[1:]):
+        return InputError(
+            f"{name} has years but no column of countries: they run across. Transpose it, so that "
+            "each country has a row."
         )
-    return columns
-
-
-def _rows_of_kind(table: Table, kind: str) -> list[int]:
-    column = table.find(*VARIABLE_COLUMNS)
-    if column is None:
-        return list(table.rows)
-    labels = {row: table.text(row, column) for row in table.rows}
-    if rows := _matching(kind, labels):
-        return rows
-    held = ", ".join(list(dict.fromkeys(filter(None, labels.values())))[:5])
-    raise InputError(
-        f"{table.source}, column '{table.header[column]}': no row is {kind}. It has: {held}."
+    if dated or sum(bool(general.year_in(row[0])) for row in rows) > 1:
+        return InputError(
+            f"{name} has years but no column of countries. Add one named 'country', with a name "
+            "or ISO code on every row."
+        )
+    return InputError(
+        f"{name} has no header row that can be used. It needs {EXPECTED.format(kind)}."
     )
 
 
-def _country(table: Table, row: int, columns: list[int]) -> tuple[str | None, str]:
-    """The row's modelled country, or None for an aggregate or another economy; and its label."""
-    labels = {column: label for column in columns if (label := table.text(row, column))}
-    if not labels:
-        raise InputError(f"{table.where((row, columns[0]))}: the country is missing.")
-    codes = {code for label in labels.values() if (code := places.country_code(label))}
-    column, label = list(labels.items())[-1]
-    if len(codes) > 1:
-        both = " and ".join(f"'{name}'" for name in labels.values())
-        raise InputError(f"{table.where((row, column))}: {both} are different countries.")
-    if not codes and not any(map(places.is_aggregate, labels.values())):
-        raise InputError(f"{table.where((row, column))}: {places.unknown_place(label)}")
-    return next(iter(codes & set(places.countries().codes)), None), label
+def selected(name: str, book: Book, kind: str, selection: Selection) -> list[Plan]:
+    """The book's tables, with the rows that the user chose."""
+    if not book.grids:
+        raise _no_table(name, book, kind)
+    plans = [layouts.plan_of(layouts.reshaped(x), book) for x in book.grids if len(x.cells)]
+    if not plans:
+        raise InputError(f"{book.grids[0].source} has a header but no rows.")
+    if not (plans := [plan for plan in plans if plan.places and len(plan.grid.cells)]):
+        raise InputError(f"{name} has no column of countries' names or ISO codes. Add one.")
+    plans = [plan for plan in plans if plan.measures] or plans[:1]
+    headers = [x.grid.header[k] for x in plans if x.year is not None for k in x.measures]
+    kept = {x.source: x for x in selection.apply(kind, [x.grid for x in plans], headers)}
+    return [replace(x, grid=kept[x.grid.source]) for x in plans if x.grid.source in kept]
 
 
-def _year(table: Table, cell: tuple[int, int], year_column: int | None) -> int:
-    row, column = cell
-    label = table.header[column] if year_column is None else table.text(row, year_column)
-    match = YEAR_HEADER.fullmatch(places.words(re.sub(r"^(\d)[,. '’](\d{3})\b", r"\1\2", label)))
-    if not match:
-        raise InputError(f"{table.where((row, year_column or 0))}: '{label}' is not a year.")
-    return int(match[1])
+def _several(table: LongTable, cells: pd.DataFrame, selection: Selection) -> InputError:
+    """`cells` give some country more than one value for a year."""
+    cells = cells[cells.duplicated(WHEN, keep=False)]
+    if way := choices.way_on(cells, table.plans, selection, table.kind):
+        return InputError(f"{table.source} has more than one series of {table.kind}. {way}")
+    distinct = cells.drop_duplicates([*WHEN, "cell"])
+    later = [*distinct.index[distinct.duplicated(WHEN)], cells.index[-1]][0]
+    first = cells.index[(cells[WHEN] == cells.loc[later, WHEN]).all(axis=1)][0]
+    return InputError(
+        f"{table.where(later)}: {table.code(later)} already has another value for "
+        f"{cells.year[later]} ({table.where(first).removeprefix(table.source + ', ')}). Keep one."
+    )
 
 
-def read_series(path: Path, kind: str) -> tuple[dict[str, Series], list[str]]:
-    """The modelled countries' series, and the labels of the rows that are no such country."""
-    table = read_table(path, _is_header, EXPECTED.format(kind))
-    year_column = table.find(*YEAR_COLUMNS)
-    columns = _value_columns(table, kind, year_column is not None)
-    code, name = table.find(*CODE_COLUMNS), table.find(*NAME_COLUMNS)
-    if code is not None and name is not None and table.keys[name] == "region":
-        name = None  # beside a code, it says where the country lies
-    naming = [column for column in (code, name) if column is not None]
-    describing = (table.find(*VARIABLE_COLUMNS), table.find("unit", "units"))
-    codes, skipped = {}, []
-    for row in _rows_of_kind(table, kind):
-        if not all(is_missing(table.rows[row][column]) for column in columns):
-            country, label = _country(table, row, naming)
-            if country:
-                codes[row] = country
-            else:
-                skipped.append(label)
-    found: dict[str, Series] = {}
-    for (row, column), value in table.numbers(codes, columns).items():
-        header = "" if year_column is None else table.header[column]
-        unit = " ".join([*(table.text(row, at) for at in describing), header]).strip()
-        series = found.setdefault(codes[row], Series(unit))
-        year, where = _year(table, (row, column), year_column), table.where((row, column))
-        if value <= 0:
-            raise InputError(f"{where}: {kind} must be above 0, not {value:g}.")
-        if unit.casefold() != series.unit.casefold():
-            raise InputError(
-                f"{where}: {codes[row]} is given as '{series.unit}' and as '{unit}'. Keep one."
-            )
-        if series.values.setdefault(year, value) != value:
-            raise InputError(
-                f"{where}: {codes[row]} already has another value for {year} "
-                f"({series.cells[year].removeprefix(table.source + ', ')}). Keep one model and scenario."
-            )
-        series.cells[year] = where
-    if not found:
-        raise InputError(f"{table.source} has no {kind} for any of the 198 countries.")
-    return found, list(dict.fromkeys(skipped))
+def _check_scenarios(table: LongTable, selection: Selection) -> None:
+    labels = choices.labels_of(table.cells, table.plans, only=Role.SCENARIO)
+    future = ~choices.is_past(labels) & (labels != "").any(axis=1)
+    labels, cells = labels[future], table.cells[future]
+    if len(kinds := labels.drop_duplicates()) < 2:
+        return
+    scenario = labels.groupby(list(labels)).ngroup()
+    overlap = cells.assign(scenario=scenario).groupby(WHEN)[["scenario", "cell"]].nunique()
+    if (overlap > 1).all(axis=1).any():
+        raise _several(table, table.cells, selection)
+    if (overlap.scenario == 1).all():
+        names = (" ".join(row) for row in kinds.itertuples(index=False))
+        warn(
+            f"{table.source}: its rows are of different models or scenarios, and were read as one: "
+            f"{listed(names, quote="'")}. To keep one, use --select."
+        )
+
+
+def _preferred(table: LongTable, selection: Selection, first_year: int) -> pd.DataFrame:
+    """Of a country's several measures, such as GDP in total and per head, the one that tells most."""
+    cells, meanings = table.cells, table.meanings
+    identity = pd.Series(pd.factorize(np.array([x.identity for x in meanings]))[0][cells.meaning])
+    if identity.groupby(cells.country).nunique().max() < 2:
+        return cells
+    if cells.duplicated(WHEN).any():
+        order = sorted({x.preference for x in meanings})
+        rank = pd.Series(np.array([order.index(x.preference) for x in meanings])[cells.meaning])
+        ends = cells.year.groupby([cells.country, identity]).transform("max")
+        rank += len(order) * (ends <= first_year)
+        cells = cells[rank == rank.groupby(cells.country).transform("min")]
+    mixed = cells[identity[cells.index].groupby(cells.country).transform("nunique") > 1]
+    if mixed.duplicated(WHEN).any():
+        raise _several(table, mixed, selection)
+    if len(mixed) and table.kind == "gdp":
+        own = mixed[mixed.country == mixed.country.iloc[0]]
+        a, b = own.index[~identity[own.index].duplicated()][:2]
+        raise InputError(
+            f"{table.where(b)}: {table.code(b)} is given as '{meanings[own.meaning[a]].title}' and "
+            f"as '{meanings[own.meaning[b]].title}'. Keep one."
+        )
+    return cells
+
+
+def _parsed(table: LongTable, cells: pd.DataFrame) -> pd.DataFrame:
+    """Each sheet has one decimal mark, which its cells settle."""
+    values: dict[int, float] = {}
+    for number, part in cells.groupby("plan"):
+        plan = table.plans[number]
+        raw = dict(zip(part.index.tolist(), map(numbers.clean, part.cell.tolist()), strict=True))
+        if undo := plan.number:
+            raw = {k: undo(x) if isinstance(x, str) else x for k, x in raw.items()}
+        values |= numbers.parse(raw, table.where, plan.grid.european)
+    return cells.loc[list(values)].assign(value=np.array(list(values.values())))
+
+
+def read_series(
+    name: str, plans: list[Plan], kind: str, selection: Selection, first_year: int
+) -> LongTable:
+    """A series that ends by `first_year` gives way to one that goes on."""
+    melted = melt(plans, kind, selection.values(kind))
+    table = LongTable(
+        name, kind, melted.cells, melted.meanings, plans, melted.listed, melted.left_out
+    )
+    if len(table.cells):
+        _check_scenarios(table, selection)
+        cells = _preferred(table, selection, first_year)
+        parsed = _parsed(table, cells.drop_duplicates([*WHEN, "meaning", "cell"]))
+        scales = np.array([x.hinted.scale or 1.0 for x in table.meanings])
+        spread = (parsed.value * scales[parsed.meaning]).groupby([parsed.country, parsed.year])
+        if not np.allclose(spread.min(), spread.max(), rtol=1e-12, atol=0):
+            raise _several(table, cells.loc[cells.index.isin(parsed.index)], selection)
+        table = replace(table, cells=parsed.drop_duplicates(WHEN).sort_values(WHEN))
+    if melted.is_cut:
+        raise InputError(
+            f"{name} has more than the limit of {MAX_VALUES:,} values of {kind}. Choose with --select."
+        )
+    if not len(table.cells):
+        raise InputError(f"{name} has no {kind} for any of the {len(countries().codes)} countries.")
+    return table

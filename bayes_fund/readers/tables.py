@@ -1,33 +1,20 @@
-"""The one reader of users' tables: CSV in any dialect, a workbook, or a World Bank zip."""
+"""A user's small table, row by row: from CSV in any dialect, a workbook, a zip or a DataFrame."""
 
-import csv
-import io
-import re
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
-import pandas as pd
-
-from bayes_fund.errors import InputError
+from bayes_fund.errors import InputError, warn
 from bayes_fund.readers import numbers
-from bayes_fund.readers.files import MAX_TABLE_BYTES, decode, read_bytes
-from bayes_fund.readers.numbers import Cell
-from bayes_fund.readers.places import words
+from bayes_fund.readers.grids import Budget, Top, read_book
+from bayes_fund.readers.numbers import Cell, clean, text
+from bayes_fund.readers.selection import SHEET, Selection
+from bayes_fund.readers.sheets import Source, name_of, open_sheets
+from bayes_fund.readers.words import listed, words
 
-MAX_UNPACKED_BYTES = 500 * 2**20
-MAX_SHEET_CELLS = 20_000_000
-HEADER_SEARCH_ROWS = 50
-DELIMITERS = ",;\t|"
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+MAX_ROWS, MAX_CELLS = 200_000, 2_000_000
 
-type Rows = list[tuple[int, list[Cell]]]
 type IsHeader = Callable[[list[str]], bool]
-
-
-def text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 @dataclass(frozen=True)
@@ -37,7 +24,7 @@ class Table:
     rows: dict[int, list[Cell]]  # by the row number that the user sees
     european: bool
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         """The header as plain lower-case words."""
         return [words(name) for name in self.header]
@@ -69,145 +56,56 @@ class Table:
         return numbers.parse(cells, self.where, self.european)
 
 
-def _clean(cell: object) -> Cell:
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return float(cell)
-    return " ".join(str(cell).replace("\u200b", "").replace("\ufeff", "").split())
-
-
-def _table(source: str, rows: Rows, is_header: IsHeader, european: bool = False) -> Table | None:
-    for at, (_, cells) in enumerate(rows[:HEADER_SEARCH_ROWS]):
-        header = [text(cell) for cell in cells]
-        if not is_header([words(name) for name in header]):
-            continue
-        body = {}
-        for number, row in rows[at + 1 :]:
-            filled = [k for k, cell in enumerate(row) if cell != ""]
-            if not filled or [text(cell) for cell in row] == header:
-                continue
-            if filled[-1] >= len(header):
-                raise InputError(
-                    f"{source}, row {number}: it has {filled[-1] + 1} cells, but the header has "
-                    f"{len(header)}. Put quotes round a name or number that holds the separator."
-                )
-            body[number] = [*row, *[""] * len(header)][: len(header)]
-        return Table(source, header, body, european)
-    return None
-
-
-def _csv_rows(content: str, delimiter: str, source: str) -> Iterator[tuple[int, list[Cell]]]:
-    reader = csv.reader(
-        io.StringIO(content, newline=""), delimiter=delimiter, skipinitialspace=True
-    )
-    try:
-        for row in reader:
-            yield reader.line_num, [_clean(cell) for cell in row]
-    except csv.Error as error:
-        raise InputError(f"{source}, row {reader.line_num}: {error}.") from None
-
-
-def _from_text(content: str, source: str, is_header: IsHeader) -> Table | None:
-    for delimiter in DELIMITERS:
-        top = zip(range(HEADER_SEARCH_ROWS), _csv_rows(content, delimiter, source), strict=False)
-        if any(is_header([words(text(cell)) for cell in row]) for _, (_, row) in top):
-            rows = list(_csv_rows(content, delimiter, source))
-            return _table(source, rows, is_header, european=delimiter == ";")
-    return None
-
-
-def _check_archive(archive: zipfile.ZipFile, path: Path) -> None:
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB."
-        )
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            # One stray cell far from the rest would make the reader lay out all that lies between.
-            rows = columns = 0
-            for match in re.finditer(
-                rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d+)"', archive.read(name)
-            ):
-                rows, columns = max(rows, int(match[2])), max(columns, int(match[1], 36) - 9)
-            if rows * columns > MAX_SHEET_CELLS:
-                raise InputError(
-                    f"A sheet of {path} spans more than the limit of {MAX_SHEET_CELLS:,} cells. "
-                    "Delete stray cells far from the table."
-                )
-
-
-def _from_workbook(data: bytes, path: Path, is_header: IsHeader) -> Table | None:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    tables = {}
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for name in book.sheet_names:
-            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = [(number, [_clean(x) for x in row]) for number, row in enumerate(cells, 1)]
-            if table := _table(f"{path} (sheet '{name}')", rows, is_header):
-                tables[name] = table
-    except CalamineError as error:
-        raise InputError(f"Cannot read the workbook {path}: {error}.") from None
-    if len(tables) > 1:
-        raise InputError(
-            f"{path} has such a table on several sheets: {', '.join(tables)}. Keep one."
-        )
-    return next(iter(tables.values()), None)
-
-
-def _from_archive(data: bytes, path: Path, is_header: IsHeader) -> Table | None:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_archive(archive, path)
-            names = [n for n in archive.namelist() if n.endswith(".csv") and "Metadata" not in n]
-            if len(names) != 1:
-                return _from_workbook(data, path, is_header)
-            if archive.getinfo(names[0]).file_size > MAX_TABLE_BYTES:
-                raise InputError(
-                    f"{path} holds a table over the limit of {MAX_TABLE_BYTES >> 20} MB."
-                )
-            return _from_text(decode(archive.read(names[0]), path), str(path), is_header)
-    except (zipfile.BadZipFile, RuntimeError, EOFError) as error:
-        raise InputError(f"{path} is a damaged or locked workbook or archive: {error}.") from None
+def _first_bare_row(top: Top, width: int) -> int | None:
+    """Where nothing but `width` columns of numbers begins, under titles of one cell at most."""
+    filled = {at: [x.removesuffix("%") for x in row if x] for at, row in enumerate(top) if any(row)}
+    bare = [
+        at
+        for at, row in filled.items()
+        if len(row) == width == sum(map(bool, top[at][:width])) and all(map(numbers.is_number, row))
+    ]
+    is_bare = len(bare) > 1 and all(len(row) == 1 for at, row in filled.items() if at < bare[0])
+    return bare[0] if is_bare else None
 
 
 def read_table(
-    source: Path | str | pd.DataFrame,
+    source: Source,
     is_header: IsHeader,
     expected: str,
     select: Sequence[str] = (),
+    bare: Sequence[str] = (),
 ) -> Table:
     """The table under the first row that `is_header` accepts. `expected` describes that row.
 
-    Each text COLUMN=VALUE of `select` keeps the rows that have that value.
+    Each text COLUMN=VALUE of `select` keeps the rows, or the sheet, with that value. `bare` names
+    the columns of a table that has only numbers, and no header.
     """
-    table = _whole_table(source, is_header, expected)
-    for column, _, value in (choice.partition("=") for choice in select):
-        at = table.find(words(column))
-        rows = {k: x for k, x in table.rows.items() if words(table.text(k, at)) == words(value)}
-        if at is None or not rows:
-            raise InputError(f"{table.source} has no row with {column}={value}.")
-        table = replace(table, rows=rows)
-    return table
 
+    def find_header(top: Top) -> int | None:
+        return next((k for k, row in enumerate(top) if is_header(list(map(words, row)))), None)
 
-def _whole_table(source: Path | str | pd.DataFrame, is_header: IsHeader, expected: str) -> Table:
-    if isinstance(source, pd.DataFrame):
-        path = Path("The DataFrame")
-        data = source.to_csv(index=any(source.index.names)).encode()
-    else:
-        path = Path(source)
-        data = read_bytes(path)
-    if not data.strip():
-        raise InputError(f"{path} is empty.")
-    if data.startswith(b"PK\x03\x04"):
-        table = _from_archive(data, path, is_header)
-    elif data.startswith(OLD_EXCEL):
-        table = _from_workbook(data, path, is_header)
-    else:
-        table = _from_text(decode(data, path), str(path), is_header)
-    if table is None:
-        raise InputError(f"{path} has no header row that can be used. It needs {expected}.")
-    if not table.rows:
-        raise InputError(f"{table.source} has a header but no rows.")
-    return table
+    selection, name = Selection.parse(select, ["data"]), name_of(source)
+    grids = read_book(open_sheets(source), find_header, Budget(MAX_ROWS, MAX_CELLS)).grids
+    if bare and not grids:
+        budget = Budget(MAX_ROWS, MAX_CELLS)
+        grids = read_book(
+            open_sheets(source), lambda top: _first_bare_row(top, len(bare)), budget, list(bare)
+        ).grids
+        if grids:
+            warn(f"{name} has no header. Its columns were read as {' and '.join(bare)}.")
+    if not grids:
+        raise InputError(f"{name} has no header row that can be used. It needs {expected}.")
+    if not any(len(grid.cells) for grid in grids):
+        raise InputError(f"{grids[0].source} has a header but no rows.")
+    grids = selection.apply("data", [grid for grid in grids if len(grid.cells)])
+    selection.check_used()
+    if len(grids) > 1:
+        raise InputError(
+            f"{name} has such a table on several sheets: {listed(x.sheet for x in grids)}. Keep "
+            f"one, or choose with {selection.option('data', SHEET, grids[0].sheet)}."
+        )
+    grid = grids[0]
+    cleaned = ([clean(cell) for cell in row] for row in grid.cells.to_numpy(object).tolist())
+    rows = dict(zip(grid.cells.index.tolist(), cleaned, strict=True))
+    rows = {number: row for number, row in rows.items() if row.count("") < len(row)}
+    return Table(grid.source, grid.header, rows, grid.european)

@@ -28,6 +28,7 @@ class FitOptions(sampling.Sampling):
     data: str = "tol2019"
     likelihood: Literal["normal", "student_t"] = "normal"
     forms: tuple[str, ...] = ()
+    select: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,84 @@
+"""What each column of a table is for. The general reader drafts this, and a layout amends it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bayes_fund.readers.grids import Book, Grid
+from bayes_fund.readers.meaning import Label, Role
+from bayes_fund.readers.numbers import Cell
+
+type IsHeader = Callable[[list[str]], bool]  # from the header's keys
+type Gloss = Callable[[str, str], str | None]  # from a column's key and a code in it, to words
+
+
+@dataclass
+class Measure:
+    """A column of values."""
+
+    label: Label | None  # what its header says, besides a year
+    year: int | None = None  # in a wide table
+
+
+@dataclass
+class Plan:
+    grid: Grid
+    book: Book
+    places: list[int]  # the columns that say which country; codes before names
+    year: int | None  # the column of years, in a long table
+    measures: dict[int, Measure]
+    roles: dict[int, Role]  # of the columns of labels
+    context: list[Label]  # what holds for the whole table
+    place_type: int | None = None  # the column that tells countries from regions
+    un_number: int | None = None  # the column of the UN's numbers for places
+    glosses: list[Gloss] = field(default_factory=list)
+    no_country: str = ""  # a pattern for the publisher's codes of other places
+    number: Callable[[str], Cell] | None = None  # undoes the publisher's way with numbers
+
+    def column(self, *keys: str) -> int | None:
+        return next((self.grid.keys.index(key) for key in keys if key in self.grid.keys), None)
+
+    def label(self, role: Role, text: str, place: str, key: str = "") -> Label:
+        gloss = next(filter(None, (gloss(key, text) for gloss in self.glosses)), "")
+        return Label(role, text, place, gloss)
+
+    def set_roles(self, role: Role | None, *keys: str) -> None:
+        """Without a role, those columns are no labels."""
+        for column, key in enumerate(self.grid.keys):
+            if key in keys:
+                self.roles.pop(column, None)
+                self.roles |= {} if role is None else {column: role}
+
+    def name_measures(self, glosses: dict[str, str]) -> None:
+        """Of a long table's columns, these hold values, and mean this."""
+        self.measures = {
+            column: Measure(Label(Role.NAME, self.grid.header[column], "the header", glosses[key]))
+            for column, key in enumerate(self.grid.keys)
+            if key in glosses
+        }
+        self.set_roles(None, *glosses)
+
+    def drop_antiquity(self) -> None:
+        """Elsewhere a year before 1000 is a slip, but some series do reach that far back."""
+        if self.year is not None:
+            codes, years = self.grid.distinct(self.year)
+            early = np.array([bool(re.fullmatch(r"-\d+|\d|\d00|730", x)) for x in years], bool)
+            self.grid = self.grid.only(~early[codes])
+
+    def assume(self, unit: str) -> None:
+        """The publisher's unit, which its files do not state. The numbers must bear it out."""
+        self.context.append(Label(Role.NOTE, unit, "the publisher's layout"))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A publisher's way of laying out a table."""
+
+    recognises: IsHeader
+    amend: Callable[[Plan], None] = lambda plan: None
+    gloss: Gloss | None = None
+    travels: bool = False  # its codes are known in any table
+    # A header in which the general reader would see no table, and what to make of it first.
+    reshape: tuple[IsHeader, Callable[[Grid], Grid]] | None = None
