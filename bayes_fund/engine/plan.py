@@ -84,16 +84,16 @@ def _in_numpy(node: Apply) -> Callable[..., Any]:
     )
 
 
-def _years_read(graph: FunctionGraph, record: Tensor) -> Tensor | None:
-    """The index by which a record is read, if that is all that reads it."""
+def _picking(graph: FunctionGraph, record: Tensor) -> Apply | None:
+    """The operation that picks some years of a record, if that is all that reads it."""
     readers = [reader for reader, _ in graph.clients[record]]
     if len(readers) != 1:
         return None
     (node,) = readers
     if isinstance(node.op, SpecifyShape):
-        return _years_read(graph, node.out)
+        return _picking(graph, node.out)
     picks = isinstance(node.op, AdvancedSubtensor) and tuple(node.op.idx_list) == (0,)
-    return node.inputs[1] if picks and node.inputs[1].dtype.startswith("int") else None
+    return node if picks and node.inputs[1].dtype.startswith("int") and node.inputs[1].ndim == 1 else None
 
 
 @dataclass(frozen=True)
@@ -126,13 +126,14 @@ class Plan:
     ) -> "Plan":
         graph = FunctionGraph(list(inputs.values()), list(outputs.values()))
         MergeOptimizer().rewrite(graph)
-        wanted = {
-            node: {
-                k: x for k, y in enumerate(node.outputs) if (x := _years_read(graph, y)) is not None
-            }
+        # A loop keeps only the years that are picked, and so does the picking itself.
+        picking = {
+            node: {k: x for k in range(node.op.info.n_nit_sot) if (x := _picking(graph, node.outputs[k]))}
             for node in graph.apply_nodes
             if isinstance(node.op, Scan)
         }
+        wanted = {node: {k: x.inputs[1] for k, x in picks.items()} for node, picks in picking.items()}
+        done = {x for picks in picking.values() for x in picks.values()}
         reads = {node: [*node.inputs, *wanted.get(node, {}).values()] for node in graph.apply_nodes}
         nodes = _in_order(graph.outputs, reads)
         constants = [x for node in nodes for x in reads[node] if isinstance(x, Constant)]
@@ -144,7 +145,7 @@ class Plan:
             Step(
                 compile_loop(node, [k for k, x in enumerate(node.outputs) if graph.clients[x]])
                 if node in wanted
-                else _in_numpy(node),
+                else (_first if node in done else _in_numpy(node)),
                 tuple(at[x] for x in node.inputs),
                 tuple(at[x] for x in node.outputs),
                 tuple(at[x] for x in set(reads[node]) if last_use.get(x) is node),

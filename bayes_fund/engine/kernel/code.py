@@ -5,6 +5,9 @@ import math
 import struct
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
 LANES = 8  # places at a time
 VECTOR = f"<{LANES} x double>"
 ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
@@ -15,8 +18,19 @@ LOWEST, HIGHEST = -709.1, 710.0  # there the power of two in `exp` is 0, and inf
 LN2_HIGH = 726817 / 2**20  # so short that its whole multiples are exact
 LN2_LOW = 4.7493250390316726e-07  # the rest of ln 2
 WHOLE = 1.5 * 2**52  # adding it leaves a number's nearest integer in the lowest bits
-EXP_SERIES = [1 / math.factorial(n) for n in range(2, 14)]
-LOG_SERIES = [1 / n for n in range(3, 23, 2)]
+
+
+def _shortened(taylor: list[float], terms: int, low: float, high: float) -> list[float]:
+    """A series of fewer terms that is as exact between `low` and `high`, by Chebyshev's economy."""
+    series = np.array(taylor)
+    for degree in range(len(taylor) - 1, terms - 1, -1):
+        ripple = Chebyshev.basis(degree, [low, high]).convert(kind=Polynomial).coef
+        series = (series - series[degree] / ripple[degree] * ripple)[:degree]
+    return list(map(float, series))
+
+
+EXP_SERIES = _shortened([1 / math.factorial(n) for n in range(2, 17)], 10, -0.347, 0.347)
+LOG_SERIES = _shortened([1 / n for n in range(3, 29, 2)], 7, 0, 0.0295)
 
 type Operand = str | float
 
@@ -122,22 +136,22 @@ class Code:
     def _from_bits(self, x: str) -> str:
         return self(f"bitcast {self.of('i64')} {x} to {self.of('double')}")
 
-    def _series(self, x: str, coefficients: Sequence[Operand]) -> Operand:
-        """Estrin's scheme, in which the processor can work on several terms at once."""
-        terms = list(coefficients)
-        while len(terms) > 1:
-            pairs = zip(terms[::2], terms[1::2], strict=False)
-            terms = [self.do("fma", b, x, a) for a, b in pairs] + terms[len(terms) // 2 * 2 :]
-            x = self.do("mul", x, x)
-        return terms[0]
+    def _series(self, x: str, square: str, coefficients: Sequence[float]) -> Operand:
+        """Two terms at a time, so that the processor can work on several at once."""
+        pairs = (coefficients[k : k + 2] for k in range(0, len(coefficients), 2))
+        *lower, total = (self.do("fma", c[1], x, c[0]) if c[1:] else c[0] for c in pairs)
+        for term in reversed(lower):
+            total = self.do("fma", total, square, term)
+        return total
 
     def _exp(self, x: Operand) -> str:
-        """As 2^k exp(r), with r small enough for a Taylor series. Results overflow from 709.4."""
+        """As 2^k exp(r), with r small enough for a short series. Results overflow from 709.4."""
         do, x = self.do, self.do("min", HIGHEST, self.do("max", LOWEST, x))
         shifted = do("fma", x, 1 / math.log(2), WHOLE + 1023)
         k = do("sub", shifted, WHOLE + 1023)
         r = do("fma", k, -LN2_LOW, do("fma", k, -LN2_HIGH, x))
-        growth = do("fma", self._series(r, EXP_SERIES), do("mul", r, r), r)
+        square = do("mul", r, r)
+        growth = do("fma", self._series(r, square, EXP_SERIES), square, r)
         scale = self._from_bits(self._integers("shl", self._as_bits(shifted), 52))
         return do("mul", do("add", growth, 1.0), scale)
 
@@ -149,8 +163,8 @@ class Code:
         s = do("div", do("sub", near_one, 1.0), do("add", near_one, 1.0))
         twice, square = do("add", s, s), do("mul", s, s)
         k = do("sub", self._from_bits(self._integers("add", k, bits(WHOLE))), WHOLE)
-        tail = do("mul", do("mul", twice, square), self._series(square, LOG_SERIES))
-        found = do("fma", k, LN2_HIGH, do("add", twice, do("fma", k, LN2_LOW, tail)))
+        series = self._series(square, do("mul", square, square), LOG_SERIES)
+        found = do("fma", k, math.log(2), do("fma", do("mul", twice, square), series, twice))
         found = self.choose(self.test("lt", x, math.inf), found, x)
         below = self.choose(self.test("eq", x, 0.0), -math.inf, math.nan)
         return self.choose(self.test("le", x, 0.0), below, found)

@@ -14,8 +14,8 @@ from bayes_fund.engine.kernel.schedule import Region, Schedule, Slot
 
 NAME = "years"
 WORD, ROW = 8, 8 * LANES  # bytes
-# The columns of a table of moves. `wanted` is 0, or the address of a flag for each year.
-MOVE = ("address", "draw_step", "year_step", "slot", "group_step", "wanted")
+# The columns of a table of moves. `rows` points to each year's row, or to −1 for none.
+MOVE = ("address", "draw_step", "year_step", "slot", "group_step", "rows")
 TABLES = ("start", "drivers", "records", "end")
 
 
@@ -59,24 +59,26 @@ def _mover(code: Code, places: int, name: str, inwards: bool) -> None:
         code.store(code.load(source), target)
 
     code.lines.append(
-        f"define internal void @{name}(ptr %table, i64 %rows, i64 %draw, i64 %year) noinline {{"
+        f"define internal void @{name}(ptr %table, i64 %moves, i64 %draw, i64 %year) noinline {{"
     )
-    with code.count("%rows") as row:
+    with code.count("%moves") as row:
         move = code.at("%table", row, WORD * len(MOVE))
-        address, draw_step, year_step, slot, group_step, wanted = (
+        address, draw_step, year_step, slot, group_step, rows = (
             code.load(code.at(move, k, WORD), "i64" if "step" in column else "ptr")
             for k, column in enumerate(MOVE)
         )
-        always = code(f"icmp eq ptr {wanted}, null")
-        flag = code(f"select i1 {always}, ptr @always, ptr {code.at(wanted, '%year', 1)}")
-        with code.when(code(f"icmp ne i8 {code(f'load i8, ptr {flag}')}, 0")):
-            outside = code.at(code.at(address, "%draw", draw_step), "%year", year_step)
+        at = code.load(code.at(rows, "%year", WORD), "i64")
+        with code.when(code(f"icmp sge i64 {at}, 0")):
+            outside = code.at(code.at(address, "%draw", draw_step), at, year_step)
             with code.when(code(f"icmp eq i64 {group_step}, 0")):
                 copy(outside, slot, False)
             with code.when(code(f"icmp ne i64 {group_step}, 0")):
                 whole, rest = divmod(places, LANES)
                 with code.count(whole) as group:
                     copy(code.at(outside, group, ROW), code.at(slot, group, group_step), True)
+                    if inwards:  # next year's, which would otherwise come late from main memory
+                        ahead = code.at(code.at(outside, group, ROW), 1, year_step)
+                        code.lines.append(f"call void @llvm.prefetch(ptr {ahead}, i32 0, i32 2, i32 1)")
                 last = code.at(slot, whole, group_step)
                 for lane in range(LANES if inwards and rest else rest):
                     place = min(whole * LANES + lane, places - 1)
@@ -196,13 +198,13 @@ def module(schedule: Schedule, block: Block) -> str:
     code = Code()
     _mover(code, block.places, "take", True)
     _mover(code, block.places, "give", False)
-    tables = ", ".join(f"ptr %{name}, i64 %{name}.rows" for name in TABLES)
+    tables = ", ".join(f"ptr %{name}, i64 %{name}.moves" for name in TABLES)
     sizes = "i64 %draws, i64 %years, i64 %pulses"
     code.lines.append(f"define void @{NAME}(ptr %memory, ptr %begins, {sizes}, {tables}) #0 {{")
 
     def move(function: str, table: str, draw: str, year: str) -> None:
         code.lines.append(
-            f"call void @{function}(ptr %{table}, i64 %{table}.rows, i64 {draw}, i64 {year})"
+            f"call void @{function}(ptr %{table}, i64 %{table}.moves, i64 {draw}, i64 {year})"
         )
 
     with code.count("%draws") as draw:
@@ -214,5 +216,5 @@ def module(schedule: Schedule, block: Block) -> str:
         move("give", "end", draw, "0")
     footer = ["ret void", "}", 'attributes #0 = { "prefer-vector-width"="512" }']
     return "\n".join(
-        ["@always = private constant i8 1", *sorted(code.declared), *code.lines, *footer]
+        ["declare void @llvm.prefetch(ptr, i32, i32, i32)", *sorted(code.declared), *code.lines, *footer]
     )

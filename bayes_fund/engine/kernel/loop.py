@@ -62,7 +62,7 @@ class Moves:
         k = np.repeat(np.arange(len(repeats)), repeats)
         pulse = np.arange(len(k)) - (repeats.cumsum() - repeats)[k]
         rows, each = outside[self.tensor[k]], np.arange(len(k))
-        address, year_step, wanted, strides = *rows[:, :3].T, rows[:, 3:]
+        address, year_step, year_rows, strides = *rows[:, :3].T, rows[:, 3:]
         address = address + (strides * self.at[k]).sum(axis=1)
         by_place = self.by_place[k]
         pulse_step = np.where(by_place, block.sizes[True, True], block.sizes[False, True])
@@ -73,7 +73,7 @@ class Moves:
             year_step,
             slot + pulse * pulse_step * self.slot_by_pulse[k],
             by_place * block.span(True, pulses),
-            wanted,
+            year_rows,
         )
         return np.stack(columns, axis=1).astype(np.int64)
 
@@ -82,9 +82,9 @@ def _address(x: np.ndarray) -> int:
     return int(x.__array_interface__["data"][0])
 
 
-def _described(x: np.ndarray, yearly: bool, wanted: np.ndarray | None = None) -> list[int]:
+def _described(x: np.ndarray, yearly: bool, rows: np.ndarray) -> list[int]:
     strides = x.strides[yearly:]
-    head = [_address(x), x.strides[0] if yearly else 0, 0 if wanted is None else _address(wanted)]
+    head = [_address(x), x.strides[0] if yearly else 0, _address(rows)]
     return [*head, *strides, *[0] * (MOST_AXES + 1 - len(strides))]
 
 
@@ -137,7 +137,7 @@ class Loop:
     def __call__(
         self, sizes: Mapping[int, int], wanted: Mapping[int, np.ndarray], years: int, *given: Any
     ) -> list[Any]:
-        """Takes and gives what its PyTensor loop does. A record in `wanted` has only those years."""
+        """Takes and gives what its PyTensor loop does. A record in `wanted` comes back indexed by those years."""
         drivers, states, records = self.counts
         years, pulses, block = int(years), sizes[PULSES], self.block
         given = (*given[: drivers + states], *given[drivers + states + records :])
@@ -145,18 +145,21 @@ class Loop:
             self._readable(x, shape, (years,) * (k < drivers), sizes)
             for k, (x, shape) in enumerate(zip(given, self.shapes, strict=False))
         ]
-        outside = [_described(x, k < drivers) for k, x in enumerate(inputs)]
-        flags = {k: np.isin(np.arange(years), index % years) for k, index in wanted.items()}
-        outputs = []
+        every = np.arange(years, dtype=np.int64)
+        outside = [_described(x, k < drivers, every) for k, x in enumerate(inputs)]
+        outputs, rows = [], {k: np.full(years, -1, np.int64) for k in wanted}
+        for k, index in wanted.items():
+            rows[k][index] = np.arange(len(index))
         for k, shape in enumerate(self.shapes[len(inputs) :]):
-            size = [years] * (k < records) + [sizes.get(n, n) for n in shape]
+            size = [len(wanted.get(k, every))] * (k < records) + [sizes.get(n, n) for n in shape]
             outputs.append(np.empty(size if k in self.kept else [0] * len(size)))
-            outside.append(_described(outputs[-1], k < records, flags.get(k)))
+            outside.append(_described(outputs[-1], k < records, rows.get(k, every)))
         size = block.span(False, pulses) + (block.groups + 1) * block.span(True, pulses)
         memory = np.zeros(size + ROW, np.uint8)
         base = _address(memory) + -_address(memory) % ROW
+        described = np.array(outside)
         start, zeroed, *others = (
-            moves.table(np.array(outside), base, block, pulses)
+            moves.table(described, base, block, pulses)
             for moves in (self.start, self.zeroed, self.drivers, self.records, self.end)
         )
         zeroed[:, :3] = _address(_ZEROS), 0, 0
@@ -167,4 +170,7 @@ class Loop:
         for tensor in {tensor for tensor, _ in self.changes}:
             runs = np.moveaxis(outputs[tensor - len(inputs)], self.shapes[tensor].index(RUNS), 0)
             runs[1:] += runs[:1]
+        for k, index in wanted.items():
+            if len(set(index)) < len(index):  # a year that is wanted twice was written once
+                outputs[k] = outputs[k][rows[k][index]]
         return outputs

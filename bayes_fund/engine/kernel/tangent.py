@@ -14,7 +14,7 @@ from bayes_fund.engine.kernel.scalars import UnsupportedError, Value, Values, or
 type Form = dict[Value, Value]  # by earlier change, its coefficient
 
 # A change that is used several times is summed once if it has more terms than this.
-MOST_TERMS = 2
+MOST_TERMS = 1
 STEPS = ("lt", "le", "gt", "ge", "eq", "neq", "and", "or", "floor")
 BRANCHES = ("select", "max", "min")
 # From the arguments and the result, the derivative by each argument.
