@@ -93,7 +93,11 @@ def _picking(graph: FunctionGraph, record: Tensor) -> Apply | None:
     if isinstance(node.op, SpecifyShape):
         return _picking(graph, node.out)
     picks = isinstance(node.op, AdvancedSubtensor) and tuple(node.op.idx_list) == (0,)
-    return node if picks and node.inputs[1].dtype.startswith("int") and node.inputs[1].ndim == 1 else None
+    return (
+        node
+        if picks and node.inputs[1].dtype.startswith("int") and node.inputs[1].ndim == 1
+        else None
+    )
 
 
 @dataclass(frozen=True)
@@ -128,11 +132,17 @@ class Plan:
         MergeOptimizer().rewrite(graph)
         # A loop keeps only the years that are picked, and so does the picking itself.
         picking = {
-            node: {k: x for k in range(node.op.info.n_nit_sot) if (x := _picking(graph, node.outputs[k]))}
+            node: {
+                k: x
+                for k in range(node.op.info.n_nit_sot)
+                if (x := _picking(graph, node.outputs[k]))
+            }
             for node in graph.apply_nodes
             if isinstance(node.op, Scan)
         }
-        wanted = {node: {k: x.inputs[1] for k, x in picks.items()} for node, picks in picking.items()}
+        wanted = {
+            node: {k: x.inputs[1] for k, x in picks.items()} for node, picks in picking.items()
+        }
         done = {x for picks in picking.values() for x in picks.values()}
         reads = {node: [*node.inputs, *wanted.get(node, {}).values()] for node in graph.apply_nodes}
         nodes = _in_order(graph.outputs, reads)

@@ -10,6 +10,7 @@ from bayes_fund.dynamics.graph import Tensor
 from bayes_fund.engine.kernel import emit, native
 from bayes_fund.engine.kernel.emit import Block
 from bayes_fund.engine.kernel.loop import Loop, Moves
+from bayes_fund.engine.kernel.nearby import from_base_run
 from bayes_fund.engine.kernel.scalars import UnsupportedError, Value, Values, ordered
 from bayes_fund.engine.kernel.schedule import Memory, Schedule, Slot
 from bayes_fund.engine.kernel.tangent import Linearised
@@ -112,11 +113,14 @@ def compiled_loop(node: Apply, places: int, kept: Collection[int], tangent: bool
     goals = {cell: body.outputs[body.ending(cell)] for cell in states}
     goals |= {cell: body.outputs[cell] for cell in records}
     changes = [cell for cell in states if cell != body.base(cell)] if tangent else []
+    inputs = (x for x in ordered(goals.values()) if x.op == "input")
+    twins = {x: body.input(body.base(x.data)) for x in inputs if x.data != body.base(x.data)}
     if tangent:
-        inputs = (x for x in ordered(goals.values()) if x.op == "input")
-        twins = {x: body.input(body.base(x.data)) for x in inputs if x.data != body.base(x.data)}
         linear = Linearised(body.v, list(goals.values()), twins, set(map(body.input, changes)))
         goals = {c: (linear.change if c in changes else linear.value)(x) for c, x in goals.items()}
+    else:
+        near = from_base_run(body.v, list(goals.values()), twins)
+        goals = {cell: near[x] for cell, x in goals.items()}
 
     memory = Memory()
     read = [x.data for x in ordered(goals.values()) if x.op == "input"]

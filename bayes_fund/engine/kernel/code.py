@@ -17,6 +17,8 @@ INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor", "fma": "fmuladd"}
 LOWEST, HIGHEST = -709.1, 710.0  # there the power of two in `exp` is 0, and infinite
 LN2_HIGH = 726817 / 2**20  # so short that its whole multiples are exact
 LN2_LOW = 4.7493250390316726e-07  # the rest of ln 2
+NEAR = 1e-4  # its fourth power is below the last place
+LIKELY = '!0 = !{!"branch_weights", i32 10000, i32 1}'
 WHOLE = 1.5 * 2**52  # adding it leaves a number's nearest integer in the lowest bits
 
 
@@ -169,6 +171,23 @@ class Code:
         below = self.choose(self.test("eq", x, 0.0), -math.inf, math.nan)
         return self.choose(self.test("le", x, 0.0), below, found)
 
+    def _near(self, op: str, x: Operand, step: Operand, known: Operand) -> str:
+        """From the result at a point `step` away: a difference for `exp`, a share for `log`."""
+        do, name = self.do, f"near{len(self.lines)}"
+        second, third = (1 / 2, 1 / 6) if op == "exp" else (-1 / 2, 1 / 3)
+        series = do("fma", do("fma", step, third, second), step, 1.0)
+        quick = do("fma", series, do("mul", known, step) if op == "exp" else step, known)
+        close = self(f"bitcast <{LANES} x i1> {self.test('lt', do('abs', step), NEAR)} to i{LANES}")
+        self.lines += [f"br label %{name}", f"{name}:"]
+        every = self(f"icmp eq i{LANES} {close}, -1")
+        self.lines += [
+            f"br i1 {every}, label %{name}.end, label %{name}.far, !prof !0",
+            f"{name}.far:",
+        ]
+        full = do(op, x)
+        self.lines += [f"br label %{name}.end", f"{name}.end:"]
+        return self(f"phi {VECTOR} [{quick}, %{name}], [{full}, %{name}.far]")
+
     def do(self, op: str, *args: Operand) -> str:
         if op in ARITHMETIC:
             return self(f"{ARITHMETIC[op]} {self.typed(args[0])}, {self.text(args[1])}")
@@ -188,6 +207,8 @@ class Code:
                 return self._extreme(op, *args)
             case "exp":
                 return self._exp(*args)
+            case "near_exp" | "near_log":
+                return self._near(op.removeprefix("near_"), *args)
             case "log":
                 return self._log(*args)
         return self._from_library(op, args)

@@ -8,7 +8,7 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bayes_fund.engine.kernel.code import LANES, VECTOR, Code, Operand
+from bayes_fund.engine.kernel.code import LANES, LIKELY, VECTOR, Code, Operand
 from bayes_fund.engine.kernel.scalars import REDUCTIONS, Value
 from bayes_fund.engine.kernel.schedule import Region, Schedule, Slot
 
@@ -78,7 +78,9 @@ def _mover(code: Code, places: int, name: str, inwards: bool) -> None:
                     copy(code.at(outside, group, ROW), code.at(slot, group, group_step), True)
                     if inwards:  # next year's, which would otherwise come late from main memory
                         ahead = code.at(code.at(outside, group, ROW), 1, year_step)
-                        code.lines.append(f"call void @llvm.prefetch(ptr {ahead}, i32 0, i32 2, i32 1)")
+                        code.lines.append(
+                            f"call void @llvm.prefetch(ptr {ahead}, i32 0, i32 2, i32 1)"
+                        )
                 last = code.at(slot, whole, group_step)
                 for lane in range(LANES if inwards and rest else rest):
                     place = min(whole * LANES + lane, places - 1)
@@ -142,6 +144,8 @@ class _Year:
             )
             if x in schedule.slots:
                 code.store(self.known[x], self._address(schedule.slots[x]))
+            for slot in schedule.stored_at_once.get(x, ()):
+                code.store(self.known[x], self._address(slot))
         code.wide = True
         for x in self._sums(region._replace(by_place=True)):
             op, neutral = REDUCTIONS[x.op]
@@ -214,7 +218,12 @@ def module(schedule: Schedule, block: Block) -> str:
             _Year(code, schedule, block, year).write()
             move("give", "records", draw, year)
         move("give", "end", draw, "0")
-    footer = ["ret void", "}", 'attributes #0 = { "prefer-vector-width"="512" }']
+    footer = ["ret void", "}", 'attributes #0 = { "prefer-vector-width"="512" }', LIKELY]
     return "\n".join(
-        ["declare void @llvm.prefetch(ptr, i32, i32, i32)", *sorted(code.declared), *code.lines, *footer]
+        [
+            "declare void @llvm.prefetch(ptr, i32, i32, i32)",
+            *sorted(code.declared),
+            *code.lines,
+            *footer,
+        ]
     )

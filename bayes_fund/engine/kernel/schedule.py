@@ -44,6 +44,7 @@ class Schedule:
     home: dict[Value, Region] = field(default_factory=dict)
     computed: dict[Region, list[Value]] = field(default_factory=lambda: defaultdict(list))
     stored: dict[Region, list[Slot]] = field(default_factory=lambda: defaultdict(list))
+    stored_at_once: dict[Value, list[Slot]] = field(default_factory=lambda: defaultdict(list))
     running: dict[Value, Slot] = field(default_factory=dict)  # the partial result of each sum
     stages: int = 0
 
@@ -71,10 +72,16 @@ class Schedule:
                     self._reach(arg, self.reads_in(x))
             if x.op in REDUCTIONS:
                 self.running[x] = self.memory.slot(True, x.by_pulse)
+        in_turn = (x for region in sorted(self.computed) for x in self.computed[region])
+        last_reader = {self.slots[arg]: x for x in in_turn for arg in x.args if arg.op == "input"}
+        last_reader |= {self.slots[x]: x for x in self.stores.values() if x.op == "input"}
+        last_reader |= {self.slots[x.args[0]]: x for x in self.running if x.args[0].op == "input"}
         for slot, x in self.stores.items():
             # The world's state is written last of all, since the places still read the old one.
             region = Region(self.stages - slot.by_place, slot.by_place, slot.by_pulse)
-            if self.slots.get(x) != slot:
+            if self.home[x] == region and x.args and last_reader.get(slot, x) is x:
+                self.stored_at_once[x].append(slot)
+            elif self.slots.get(x) != slot:
                 self.stored[region].append(slot)
                 self._reach(x, region)
 
