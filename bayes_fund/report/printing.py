@@ -16,6 +16,8 @@ def heading(result: SimulatedTables) -> str:
     config = result.config
     fixed = ", ".join(f"{name}={value:g}" for name, value in result._interventions.items())
     lines = [f"Social cost in {result.tree.attrs['unit']}: {describe_run(config)}"]
+    assumed = result.tree.attrs.get("assumptions")
+    lines += [f"Assumed: {assumed}"] * bool(assumed)
     return "\n".join(lines + [f"Intervention: {fixed}"] * bool(fixed)) + "\n"
 
 
@@ -26,6 +28,14 @@ def costs(result: RunTables, rows: pd.DataFrame) -> str:
         shown += [name for name in ("n_bounded", "n_failed") if rows[name].any()]
     rows = with_supported_digits(rows, ("mean", "certainty_equivalent"))
     return aligned(rows[[*shown, *rows.columns.intersection(["certainty_equivalent"])]])
+
+
+def liabilities(result: RunTables, rows: pd.DataFrame) -> str:
+    money = ["best_guess"] + ["mean", "mcse", "q05", "q95"] * (not result.config["best_guess"])
+    shown = rows.assign(emissions_mt=rows.emissions / 1e6, **{name: rows[name] / 1e9 for name in [*money, "mcse"]})
+    columns = ["name", "year", "discount", "emissions_mt", *money, *["prob_positive"] * (len(money) > 1)]
+    title = f"Net liability for one year's {result.config['gas']}, in billion {rows.unit.iloc[0]}. A positive figure owes."
+    return f"{title}\n\n{aligned(with_supported_digits(shown)[columns])}"
 
 
 def run(result: RunTables) -> list[str]:

@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from bayes_fund.analysis.run import RunTables
+import pandas as pd
+
+from bayes_fund.analysis import liability
+from bayes_fund.analysis.run import Groups, Names, RunTables
 from bayes_fund.engine.replay import replay
 from bayes_fund.errors import InputError, warn
 from bayes_fund.report import printing
@@ -29,12 +32,24 @@ class Result(RunTables, StoredResult, kind="run"):
 
     def _summary_text(self, output: str, countries: list[str], **of_a_run: Any) -> str:
         places = countries or None, of_a_run["groups"] or None
+        if of_a_run["liability"]:
+            if of_a_run["certainty_equivalent"]:
+                raise InputError("Give --liability or --certainty-equivalent, not both.")
+            rows = self.liability(*places)
+            return printing.liabilities(self, rows) if output == "table" else render(rows, output)
         rows = self.summary(*places)
         if of_a_run["certainty_equivalent"]:
             rows = rows.merge(self.certainty_equivalent(*places))
         if output == "table":
             return f"{printing.heading(self)}\n{printing.costs(self, rows)}"
         return render(rows, output)
+
+    def liability(self, countries: Names | None = None, groups: Groups | None = None) -> pd.DataFrame:
+        """The harm that a year's emissions do to others, less the harm suffered from theirs, in US$.
+
+        It is taken within each draw. A positive figure owes.
+        """
+        return liability.table(self, self._members(countries, groups))
 
     def trajectories(self, draw: int | None = None) -> xr.Dataset:
         """Every variable by year and country, for one draw or, by default, the best guess."""
