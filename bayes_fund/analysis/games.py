@@ -1,0 +1,162 @@
+"""From the draws under each game's prices to the tree that `prices` stores."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from bayes_fund.analysis import statistics
+from bayes_fund.analysis.base import scrambles_of
+from bayes_fund.analysis.liability import liabilities
+from bayes_fund.engine import equilibrium, record
+from bayes_fund.engine.equilibrium import Equilibrium
+from bayes_fund.engine.passes import whole
+from bayes_fund.inputs.experiment import Experiment
+from bayes_fund.inputs.games import Coalitions
+from bayes_fund.inputs.scenarios import YEARS, Arrays
+from bayes_fund.readers.places import WORLD
+
+LABELS = {"none": "No tax", "nash": "Nash", "coalition": "Coalition", "cooperation": "Cooperation"}
+LAST_REPORTED = 2100  # later prices fall only because damages stop at the horizon
+
+
+class Game(NamedTuple):
+    taxes: np.ndarray  # by year to 2300 and country
+    costs: np.ndarray  # by draw, pulse year and country
+    consequences: Arrays
+    groups: Sequence[Sequence[int]] = ()
+    found: Equilibrium | None = None
+    from_high_tax: Equilibrium | None = None
+
+
+class Leaver(NamedTuple):
+    price: float  # its own, in the first year
+    burden: np.ndarray  # its damage and abatement cost, by draw
+    gap: float
+
+
+def _with_world(world: np.ndarray, national: np.ndarray) -> np.ndarray:
+    return np.concatenate([world[..., None], national], axis=-1)
+
+
+def _cuts(taxed: Arrays, untaxed: Arrays) -> np.ndarray:
+    """By draw, pulse year and place. Countries count by their emissions without any tax."""
+    cut, weights = (x.transpose(0, 2, 1) for x in (taxed["cut"], untaxed["co2"]))
+    return _with_world((cut * weights).sum(axis=-1) / weights.sum(axis=-1), cut)
+
+
+def _mean_and_error(name: str, draws: np.ndarray, scrambles: int) -> Arrays:
+    error = statistics.error_of_mean(draws, scrambles)
+    return {name: np.nanmean(draws, axis=0), f"{name}_mcse": error}
+
+
+def _price_table(game: Game, untaxed: Arrays, experiment: Experiment, failed: np.ndarray) -> Arrays:
+    """By pulse year and place, the world first."""
+    scrambles = scrambles_of(experiment.options.model_dump())
+    price = game.taxes[np.array(experiment.options.year) - YEARS[0]]
+    weights = untaxed["co2"][~failed].mean(axis=0).T
+    weights /= weights.sum(axis=-1, keepdims=True)
+    costs = _masked(game.costs, ~whole(game.costs))
+    charged = equilibrium.pooled(costs, game.groups) * (price > 0)
+    charged = _with_world((charged * weights).sum(axis=-1), charged)
+    return {
+        "price": _with_world((price * weights).sum(axis=-1), price),
+        "price_mcse": statistics.error_of_mean(charged, scrambles),
+        **_mean_and_error("cost", _with_world(costs.sum(axis=-1), costs), scrambles),
+        **_mean_and_error("cut", _masked(_cuts(game.consequences, untaxed), failed), scrambles),
+    }
+
+
+def _masked(draws: np.ndarray, failed: np.ndarray) -> np.ndarray:
+    return np.where(failed.reshape(-1, *[1] * (draws.ndim - 1)), np.nan, draws)
+
+
+def _convergence(played: Mapping[str, Game]) -> xr.Dataset:
+    rows = {}
+    for name, game in played.items():
+        if found := game.found:
+            again = game.from_high_tax
+            prices = [x.charges.clip(min=0) for x in (found, again or found)]
+            rows[name] = (
+                found.passes,
+                found.gap,
+                equilibrium.gap_between(*prices) if again else np.nan,
+            )
+    columns = zip(
+        ("passes", "gap", "high_start_gap"), zip(*rows.values(), strict=True), strict=True
+    )
+    return xr.Dataset({name: ("game", list(x)) for name, x in columns}, {"game": list(rows)})
+
+
+def _leaving(leavers: Mapping[str, Leaver], failed: np.ndarray) -> xr.Dataset:
+    price, burden, gap = (np.array(x) for x in zip(*leavers.values(), strict=True))
+    variables = {
+        "price_alone": ("country", price),
+        "burden": (("draw", "country"), _masked(burden.T, failed)),
+        "gap": ("country", gap),
+    }
+    return xr.Dataset(variables, {"country": list(leavers)})
+
+
+def tree_of(
+    experiment: Experiment,
+    played: Mapping[str, Game],
+    coalitions: Coalitions,
+    leavers: Mapping[str, Leaver],
+    linear: Arrays | None,
+    command: str,
+) -> xr.DataTree:
+    """`linear` has the consequences of Nash's prices on a curve that is linear at low prices.
+
+    A draw that fails in one game is left out of every game's outcomes, so that they compare.
+    """
+    options, codes = experiment.options, list(experiment.places.codes)
+    untaxed, scrambles = played["none"], scrambles_of(options.model_dump())
+    arrays = [x for game in played.values() for x in (game.costs, *game.consequences.values())]
+    failed = ~np.all([whole(x) for x in arrays], axis=0)
+
+    def by_game(name: str) -> np.ndarray:
+        return np.stack([_masked(game.consequences[name], failed) for game in played.values()])
+
+    tables = [_price_table(x, untaxed.consequences, experiment, failed) for x in played.values()]
+    prices = xr.Dataset(
+        {name: (("game", "year", "code"), [x[name] for x in tables]) for name in tables[0]},
+        {"game": list(played), "year": list(options.year), "code": [WORLD, *codes]},
+    )
+    if linear:
+        cuts = _masked(_cuts(linear, untaxed.consequences), failed)[..., 0]
+        prices.update(
+            {n: ("year", x) for n, x in _mean_and_error("linear_cut", cuts, scrambles).items()}
+        )
+    national, years = ("game", "draw", "country"), experiment.years
+    costs, co2 = (
+        _masked(x, failed) for x in (untaxed.costs[:, 0], untaxed.consequences["co2"][..., 0])
+    )
+    money = {"units": record.unit(experiment).replace("/tCO2", "")}
+    outcomes = xr.Dataset(
+        {
+            "tax": (("game", "time", "country"), [x.taxes[: len(years)] for x in played.values()]),
+            "damage": (national, by_game("damage"), money),
+            "abatement_cost": (national, by_game("abatement_cost"), money),
+            "temperature": (("game", "draw", "time"), by_game("temperature"), {"units": "°C"}),
+            "income": ("country", np.nanmean(by_game("income")[0], axis=0), money),
+            "emissions": ("country", np.nanmean(co2, axis=0), {"units": "t"}),
+            "liability": (national[1:], liabilities(costs, co2), money),
+            "world_cost": (
+                ("game", "draw", "pulse"),
+                [x.costs.sum(axis=-1) for x in played.values()],
+            ),
+        },
+        {"game": list(played), "country": codes, "time": years, "pulse": list(options.year)},
+    )
+    attrs = record.run_attributes("prices", experiment, command, coalitions=coalitions)
+    groups = {
+        "/": xr.Dataset(attrs=attrs),
+        "prices": prices.sel(year=slice(LAST_REPORTED)),
+        "outcomes": outcomes,
+        "convergence": _convergence(played),
+    }
+    return xr.DataTree.from_dict(
+        groups | ({"leaving": _leaving(leavers, failed)} if leavers else {})
+    )

@@ -1,0 +1,98 @@
+"""Prices at which each coalition charges the harm that one more tonne does to its members.
+
+Arrays are by (year, country). Nothing here knows which model gives the costs.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from bayes_fund.errors import RunError
+
+TOLERANCE = 1e-3
+MOST_PASSES = 40
+# A year's gap is measured against its largest price, or this share of the largest figure of any
+# year. Otherwise a price that crosses zero could never be close enough.
+LEAST_SCALE = 0.01
+FIRST_YEAR = 2025
+PULSE_YEARS = (FIRST_YEAR, 2030, 2040, 2050, 2060, 2080, 2100, 2130, 2160, 2190, 2220, 2250)
+
+type Coalitions = Iterable[Sequence[int]]  # their members' positions; all others act alone
+
+
+class NoEquilibriumError(RunError):
+    """The prices did not settle."""
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    charges: np.ndarray  # the price where that is above zero
+    costs: np.ndarray  # each country's own, under those prices
+    gap: float
+    passes: int
+
+
+def pulse_years(horizon: int) -> tuple[int, ...]:
+    """Closer early on, where prices matter most. Costs fall to zero in the last twenty years."""
+    return (FIRST_YEAR, *(year for year in PULSE_YEARS[1:] if year <= horizon - 30), horizon - 20)
+
+
+def price_paths(
+    charges: np.ndarray, at: Sequence[int], horizon: int, years: np.ndarray
+) -> np.ndarray:
+    """In `years`: monotone cubics through the charges `at` the pulses, and zero at the horizon."""
+    curve = PchipInterpolator([*at, horizon], np.vstack([charges, 0 * charges[:1]]))
+    inside = (at[0] <= years) & (years < horizon)
+    return np.where(inside[:, None], np.maximum(curve(years), 0), 0.0)
+
+
+def pooled(costs: np.ndarray, coalitions: Coalitions) -> np.ndarray:
+    """Each country's coalition's cost. Countries lie on the last axis, and gains count too."""
+    sums = costs.copy()
+    for members in map(sorted, coalitions):
+        sums[..., members] = costs[..., members].sum(axis=-1, keepdims=True)
+    return sums
+
+
+def _scale(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    least = LEAST_SCALE * max(np.abs(a).max(), np.abs(b).max())
+    return np.asarray(np.maximum(a, b).max(axis=1, keepdims=True).clip(min=least or 1))
+
+
+def gap_between(a: np.ndarray, b: np.ndarray) -> float:
+    """The largest difference, as a share of its year's largest price."""
+    return float(np.abs((a - b) / _scale(a, b)).max())
+
+
+def solve(
+    costs_under: Callable[[np.ndarray], np.ndarray],
+    coalitions: Coalitions,
+    start: np.ndarray,
+    tolerance: float = TOLERANCE,
+    most_passes: int = MOST_PASSES,
+) -> Equilibrium:
+    """Move the charges to the coalitions' costs, in smaller steps wherever that overshoots.
+
+    `costs_under(charges)` gives each country's own cost. It must floor the charges at zero itself.
+    """
+    coalitions, charges, step = list(coalitions), start, 1.0
+    gap, scale, before = np.inf, None, None
+    for passes in range(1, most_passes + 1):
+        costs = costs_under(charges)
+        wanted = pooled(costs, coalitions)
+        if (gap := gap_between(charges, wanted)) < tolerance:
+            return Equilibrium(charges, costs, gap, passes)
+        scale = _scale(charges, wanted) if scale is None else scale
+        miss = (wanted - charges) / scale
+        if before is not None:
+            kept = np.abs(miss).max() / np.abs(before).max()
+            # A miss that changes sign and hardly shrinks would take for ever to die out.
+            if kept > (0.5 if (miss * before).sum() < 0 else 1):
+                step /= 2
+        charges, before = charges + step * (wanted - charges), miss
+    raise NoEquilibriumError(
+        f"after {most_passes} passes, prices and costs still differ by {gap:.2%} of the largest "
+        f"price, and the limit is {tolerance:.1%}"
+    )
