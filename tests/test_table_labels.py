@@ -53,6 +53,7 @@ def test_current_prices_are_refused_wherever_they_are_named(where, tmp_path):
     "label",
     [
         "Nominal GDP",
+        "GDP (billion US$, current)",
         "GDP (current LCU)",
         "GDP, PPP (current international $)",
         "GDP in current $",
@@ -182,6 +183,12 @@ def test_a_part_of_the_population_is_refused(text, quoted, tmp_path):
         "Pays;Année;Population (en milliers)\nInde;2030;1510000\n",
         "country,pop_2030,gdp_2030\nIndia,1510000000,4900\n",
         "country,2030 (proj.)\n" + PEOPLE,
+        "country,year,population,population_high,age\nIndia,2030,1510000000,1600000000,31.2\n",
+        "country,capital,type,frequency,2030\nIndia,Male,World Bank projection,5-yearly,151e7\n",
+        "code,location,2030\nIND,North America,151e7\n",
+        "Table 3-4: Population over 80 years of projection\ncountry,2030\n" + PEOPLE,
+        "GDP model inputs\ncountry,2030\n" + PEOPLE,
+        "country,2030\nWorld,8.5B\nIndia,1.51B\n",
         "country,date,population\nIndia,2030-07-01,1510000000\n",
         {
             "Female": [["country", 2030], ["India", 73e7]],
@@ -206,6 +213,7 @@ def test_the_whole_population_is_found(content, tmp_path):
         "country,2020\nMicronesia,540000\nPolynesia,700000\nKiribati,125000\n",
         "country,2020\nMicronesia,540000\nKiribati,125000\n",
         "code,country,2020\nNAM,North America,3700000\nKIR,Kiribati,125000\n",
+        "country,kind,2020\nMicronesia,Subregion,100000\nKiribati,Country,125000\n",
         "country,type,2020\nSouth Africa,Region,68000000\nKiribati,Country,125000\n",
     ],
 )
@@ -257,6 +265,7 @@ def test_unlabelled_gdp_that_grows_with_inflation_gets_a_warning(codes, years):
             "rates of growth",
         ),
         ("country,2019,2020,2021\nIndia,3.9,-5.8,9.7\n", "rates of change"),
+        ("Population\ncountry,2020,2030\nIndia,1400,1510\n", "'Population' is not GDP"),
         ("country,2020,2030\nIndia,1400,1510\nNorway,5.4,5.7\nKenya,52,63\n", "population"),
     ],
 )
@@ -281,6 +290,7 @@ def test_an_index_or_any_currency_passes_for_total_gdp(text, tmp_path):
     ("kind", "text", "doubt"),
     [
         ("population", "country,2030\nIndia,740000000\n", "IND 0.4"),
+        ("gdp", "CO2 emissions\ncountry,2018,2030\nIndia,2600,3500\n", "CO2 emissions"),
         ("gdp", "country,2020,2030\nUSA,61000,70000\n", "size of GDP per capita"),
         ("gdp", "country,2025,2035,2050\nIndia,6.5,5.5,4\n", "rates of growth"),
         ("gdp", "country,2025,2050\nUSA,30000,84000\nDEU,4800,11500\n", "inflation"),

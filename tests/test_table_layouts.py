@@ -195,6 +195,7 @@ def test_unknown_names_come_in_one_message(tmp_path):
     assert all(
         x in message for x in ("'Germany'", "'South Africa'", "'Atlantis' (row 5)", "Repulbic")
     )
+    assert "Indai" in refusal(population=save(tmp_path, "country,2030\nGreece,10.1M\nIndai,1.5B\n"))
 
 
 def test_publishers_names():

@@ -12,8 +12,9 @@ from bayes_fund.errors import InputError, warn
 from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.scenarios import BASE_YEAR, LAST_YEAR, YEARS
 from bayes_fund.readers import checks
+from bayes_fund.readers.faults import NOUNS
 from bayes_fund.readers.history import Evidence
-from bayes_fund.readers.meaning import NOUNS, Unit
+from bayes_fund.readers.meaning import Unit
 from bayes_fund.readers.places import countries
 from bayes_fund.readers.selection import Selection
 from bayes_fund.readers.series import LongTable, open_book, read_series, selected

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError, warn
+from bayes_fund.readers.faults import NOUNS, OTHER
 from bayes_fund.readers.history import Evidence
 from bayes_fund.readers.meaning import UNLABELLED, Meaning, Unit
 from bayes_fund.readers.places import countries
@@ -24,14 +25,19 @@ def _population_unit(meaning: Meaning, seen: Evidence) -> Unit:
     ratio = seen.ratio("people").median()
     # The first of equals wins, and so does the hint where the scenario has nothing to compare.
     unit = min((meaning.hinted, meaning.unit), key=lambda x: abs(np.log(ratio * (x.scale or 1))))
-    if meaning.suspicion and not WHOLE < ratio * (unit.scale or 1) < 30:
+    if meaning.suspicion and not WHOLE < ratio * (unit.scale or 1) < 1.5:
         raise InputError(str(meaning.suspicion))
     return unit
 
 
 def _gdp_unit(name: str, meaning: Meaning, seen: Evidence, dollars: Dollars) -> Unit:
     unit = meaning.hinted
-    if meaning.suspicion and seen.could_be_rates:
+    is_titled_population = meaning.suspicion and meaning.suspicion.reason == OTHER.format(
+        NOUNS["gdp"]
+    )
+    if meaning.suspicion and (
+        seen.could_be_people if is_titled_population else seen.could_be_rates
+    ):
         raise InputError(str(meaning.suspicion))
     if meaning.suspicion and not (seen.follows_size or seen.is_index or seen.in_dollars("income")):
         warn(
@@ -78,7 +84,7 @@ def settle_units(table: LongTable, weigh: Weigh, dollars: Dollars) -> list[Unit]
 def check_growth(table: LongTable, seen: Evidence, per_head: bool) -> None:
     """GDP whose level does not count could be anything, so it must behave as GDP does."""
     name, used = table.source, [table.meanings[k] for k in seen.cells.meaning.unique()]
-    is_total = all(x.unit.scale or "total" in x.title.lower() for x in used)
+    is_total = all(x.unit.scale > 1e3 or "total" in x.title.lower() for x in used)
     is_named = all(x.tier < UNLABELLED or "gdp" in x.title.lower() for x in used)
     say_total = SAY_UNIT.format("total GDP")
     if not is_named and seen.follows_population:

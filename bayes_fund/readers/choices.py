@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from bayes_fund.readers.meaning import Role
+from bayes_fund.readers.labels import Role
 from bayes_fund.readers.numbers import clean, text
 from bayes_fund.readers.plan import Plan
 from bayes_fund.readers.selection import COLUMN, SHEET, Selection

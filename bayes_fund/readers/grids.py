@@ -20,7 +20,8 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 25_000_000
 UNNAMED_COLUMNS = 20  # more of them than this are not kept
 NOTE = re.compile(
-    r"\s*(?:#|©|(?:data )?(?:sources?|notes?|footnotes?|n\.?b\.?|quelle|fuente|fonte|notas?)\s*:)",
+    r"\s*(?:[#©*†]|\(\w\) |\d/ |"
+    r"(?:data )?(?:sources?|notes?|footnotes?|n\.?b\.?|quelle|fuente|fonte|notas?)\s*:)",
     re.IGNORECASE,
 )
 

@@ -81,6 +81,11 @@ class Evidence:
         return any(self.in_dollars("total", scale) for scale in (1, 1e3, 1e6, 1e9, 1e12))
 
     @property
+    def could_be_people(self) -> bool:
+        ratio = self.ratio("people").median()
+        return any(0.5 < ratio * scale < 1.5 for scale in (1, 1e3, 1e6, 1e9))
+
+    @property
     def is_index(self) -> bool:
         """Whether every country has 1 or 100 in some year."""
         is_base = self.cells.value.isin([1, 100]).groupby(self.cells.country).any()

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError
-from bayes_fund.readers.general import MAX_LABELS, column_key
+from bayes_fund.readers.headers import MAX_LABELS, column_key
+from bayes_fund.readers.labels import Label, Role
 from bayes_fund.readers.locating import combinations
-from bayes_fund.readers.meaning import Label, Meaning, Role, interpret
+from bayes_fund.readers.meaning import Meaning, interpret
 from bayes_fund.readers.numbers import MISSING
 from bayes_fund.readers.plan import Plan
 from bayes_fund.readers.vocabulary import MUTE
@@ -32,8 +33,8 @@ def _is_mute(label: Label) -> bool:
     """Whether a label outside the series' definition says nothing that bears on it."""
     if label.role <= Role.PART:
         return not label.text
-    mentions = frozenset() if label.role != Role.TITLE else label.says.mentions
-    return replace(label.says, any_year=0, january=False, mentions=mentions) == MUTE
+    said = replace(label.says, any_year=0, january=False, mentions=frozenset())
+    return label.role != Role.TITLE and said == MUTE
 
 
 def _too_many(plan: Plan) -> InputError:

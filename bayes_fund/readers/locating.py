@@ -17,8 +17,9 @@ from bayes_fund.readers.words import listed, shortened, words
 MAX_NAMES = 5_000
 NAMES_SHOWN = 200
 REGION_TYPE = re.compile(
-    r"(?!.*(administrative|country))(.*\b((sub ?)?regions?|world|groups?|groupings?|aggregates?|"
-    r"(sub ?)?continents?|label|separator|special other)\b.*)"
+    r"(?!.*(administrative|country))"
+    r"(.*\b((sub ?)?regions?|groups?|groupings?|aggregates?|(sub ?)?continents?)|"
+    r"world|label separator|label|special other)"
 )
 # A name is a region's, not the country's, in a table that has one of these names too.
 LOOK_ALIKES = {
@@ -114,7 +115,7 @@ def _country(labels: list[str], kind: str, number: str, regions: set[str]) -> st
         raise InputError(
             f"{listed(given, quote="'").replace("', '", "' and '")} are different countries."
         )
-    if words(given[-1]) == "north america":
+    if words(given[-1]) == "north america" and codes == {"NAM"}:
         return ""  # whose codes NA and NAM are Namibia's
     if codes:
         return codes.pop()

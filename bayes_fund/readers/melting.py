@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError
-from bayes_fund.readers.general import year_in
+from bayes_fund.readers.faults import NOUNS
+from bayes_fund.readers.headers import year_in
 from bayes_fund.readers.labelling import Column, columns_of
+from bayes_fund.readers.labels import Role
 from bayes_fund.readers.locating import Locator
-from bayes_fund.readers.meaning import NOUNS, UNLABELLED, Meaning, Role
+from bayes_fund.readers.meaning import UNLABELLED, Meaning
 from bayes_fund.readers.places import countries
 from bayes_fund.readers.plan import Plan
 from bayes_fund.readers.words import listed, shortened
@@ -53,7 +55,7 @@ def _usable(meanings: list[Meaning], held: set[int]) -> np.ndarray:
     """The meanings to read. If a file has none, its most telling fault is the refusal."""
     good = [meanings[k].tier for k in held if not meanings[k].fault]
     faulty = sorted((meanings[k] for k in sorted(held) if meanings[k].fault), key=_nearness)
-    if faulty and (not good or min(good) == UNLABELLED > faulty[0].tier):
+    if faulty and (not good or min(good) > max(faulty[0].tier, UNLABELLED - 1)):
         others = [x.title for x in faulty[1:] if x.title != faulty[0].title]
         rest = f" Nor can these be used: {listed(others, 4, quote="'")}." if others else ""
         raise InputError(f"{faulty[0].fault}{rest}")
@@ -62,7 +64,11 @@ def _usable(meanings: list[Meaning], held: set[int]) -> np.ndarray:
 
 
 def _nearness(meaning: Meaning) -> tuple[bool, ...]:
-    return meaning.tier == UNLABELLED, "inflation" not in str(meaning.fault)
+    return (
+        meaning.tier > UNLABELLED,
+        meaning.tier == UNLABELLED,
+        "inflation" not in str(meaning.fault),
+    )
 
 
 def _years(plan: Plan, counts: np.ndarray) -> np.ndarray:

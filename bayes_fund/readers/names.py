@@ -60,6 +60,9 @@ SPELLINGS = {
 ABBREVIATIONS = {
     "st": "saint",
     "rep": "republic",
+    "eq": "equatorial",
+    "n": "north",
+    "s": "south",
     "ir": "islamic republic",
     "boliv": "bolivarian",
     "plurin": "plurinational",
@@ -164,7 +167,7 @@ def english_code(name: str) -> str | None:
 def country_code(name: str) -> str | None:
     if code := english_code(name):
         return code
-    if both := re.fullmatch(r"([A-Z]{2,3}) ?[:-] ?(.+)|(.+) [(\[]([A-Z]{2,3})[)\]]", name):
+    if both := re.fullmatch(r"([A-Z]{2,3}) ?[:-] ?(.+)|(.+) [(\[](.+)[)\]]", name[:200]):
         codes = {country_code(part) for part in both.groups() if part}
         if len(codes) == 1 and None not in codes:
             return codes.pop()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bayes_fund.readers.grids import Book, Grid
-from bayes_fund.readers.meaning import Label, Role
+from bayes_fund.readers.labels import Label, Role
 from bayes_fund.readers.numbers import Cell
 
 type IsHeader = Callable[[list[str]], bool]  # from the header's keys

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError, warn
-from bayes_fund.readers import choices, general, layouts, numbers
+from bayes_fund.readers import choices, headers, layouts, numbers
 from bayes_fund.readers.grids import Book, Budget, read_book
-from bayes_fund.readers.meaning import Meaning, Role
+from bayes_fund.readers.labels import Role
+from bayes_fund.readers.meaning import Meaning
 from bayes_fund.readers.melting import MAX_VALUES, melt
 from bayes_fund.readers.names import english_code
 from bayes_fund.readers.places import countries
@@ -56,13 +57,13 @@ def open_book(source: Source) -> Book:
 
 def _no_table(name: str, book: Book, kind: str) -> InputError:
     rows = [row for tops in book.others.values() for top in tops for row in top if len(row) > 1]
-    dated = [row for row in rows if general.has_years(row)]
+    dated = [row for row in rows if headers.has_years(row)]
     if any(len(cell) > 2 and english_code(cell) for row in dated for cell in row[1:]):
         return InputError(
             f"{name} has years but no column of countries: they run across. Transpose it, so that "
             "each country has a row."
         )
-    if dated or sum(bool(general.year_in(row[0])) for row in rows) > 1:
+    if dated or sum(bool(headers.year_in(row[0])) for row in rows) > 1:
         return InputError(
             f"{name} has years but no column of countries. Add one named 'country', with a name "
             "or ISO code on every row."
@@ -82,8 +83,8 @@ def selected(name: str, book: Book, kind: str, selection: Selection) -> list[Pla
     if not (plans := [plan for plan in plans if plan.places and len(plan.grid.cells)]):
         raise InputError(f"{name} has no column of countries' names or ISO codes. Add one.")
     plans = [plan for plan in plans if plan.measures] or plans[:1]
-    headers = [x.grid.header[k] for x in plans if x.year is not None for k in x.measures]
-    kept = {x.source: x for x in selection.apply(kind, [x.grid for x in plans], headers)}
+    measures = [x.grid.header[k] for x in plans if x.year is not None for k in x.measures]
+    kept = {x.source: x for x in selection.apply(kind, [x.grid for x in plans], measures)}
     return [replace(x, grid=kept[x.grid.source]) for x in plans if x.grid.source in kept]
 
 
@@ -119,20 +120,24 @@ def _check_scenarios(table: LongTable, selection: Selection) -> None:
         )
 
 
+def _disagree(cells: pd.DataFrame) -> bool:
+    return bool(cells.drop_duplicates([*WHEN, "cell"]).duplicated(WHEN).any())
+
+
 def _preferred(table: LongTable, selection: Selection, first_year: int) -> pd.DataFrame:
     """Of a country's several measures, such as GDP in total and per head, the one that tells most."""
     cells, meanings = table.cells, table.meanings
     identity = pd.Series(pd.factorize(np.array([x.identity for x in meanings]))[0][cells.meaning])
     if identity.groupby(cells.country).nunique().max() < 2:
         return cells
-    if cells.duplicated(WHEN).any():
+    if _disagree(cells) or (table.kind == "gdp" and cells.duplicated(WHEN).any()):
         order = sorted({x.preference for x in meanings})
         rank = pd.Series(np.array([order.index(x.preference) for x in meanings])[cells.meaning])
         ends = cells.year.groupby([cells.country, identity]).transform("max")
         rank += len(order) * (ends <= first_year)
         cells = cells[rank == rank.groupby(cells.country).transform("min")]
     mixed = cells[identity[cells.index].groupby(cells.country).transform("nunique") > 1]
-    if mixed.duplicated(WHEN).any():
+    if _disagree(mixed):
         raise _several(table, mixed, selection)
     if len(mixed) and table.kind == "gdp":
         own = mixed[mixed.country == mixed.country.iloc[0]]

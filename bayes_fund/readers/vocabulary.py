@@ -31,7 +31,8 @@ GDP = _any(
 MONEY = r"us|u s|usd|dollars?|lcu|local|national|international|intl|int|euros?|eur|ppps?|pps|\w+ currency"
 CURRENT = _any(
     rf"nominal\w*|nominaux|current (?:market |basic |year |producer |purchasers? )?(?:prices?|{MONEY})"
-    r"|prices? current|previous years? (?:s )?prices|(?:not|un) ?(?:\w+ )?adjusted for inflation|"
+    r"|(?<!constant )prices? current|actual prices|"
+    r"previous years? (?:s )?prices|(?:not|un) ?(?:\w+ )?adjusted for inflation|"
     r"not (?:inflation adjusted|deflated)|(?:includes?|including|incl) inflation|courants?|"
     r"corrientes|precios actuales|correntes|correnti|(?:jeweilige|laufende)\w* preise\w*|lopende prijzen|"
     r"werkelijke prijzen|lopande priser|biezac\w+|текущи\w+ (?:цен|долл)\w*",
@@ -54,30 +55,33 @@ RATE = _any(
 PER_HEAD = _any(
     r"per (?:capita|cap|head|person|inhabitant|resident|pop|population)"
     r"(?! (?:employed|engaged|in|of working))"
-    r"|pc|pcap|percap\w*|capita$|par (?:habitant|tete)|por (?:habitante|persona)|pro (?:kopf|capite)|"
+    r"|pc|p c|pcap|percap\w*|capita$|par (?:habitant|tete)|por (?:habitante|persona)|pro (?:kopf|capite)|"
     r"(?:je|pro) einwohner\w*|per (?:hoofd|inwoner|abitante)|на душу",
     "人均|一人当たり",
 )
 RATIO = _any(
     r"(?<!as )per (?!(?:year|yr|y|a|annum|cent|ppp|mer|country)\b)\w+|deflator|deflateur|deflactor|"
     r"densi\w+|\w*dichte|shares?|ratios?|proportion|gap|price (?:index|level)|conversion|log|ln|"
-    r"logarithm\w*|rank\w*|difference|deviation|loss(?:es)?"
+    r"logarithm\w*|rank\w*|difference|deviation|(?<=gdp )loss(?:es)?"
 )
 FEMALE = (
     r"females?|wom[ae]n|girls|femmes?|feminin\w*|femenin\w+|mujer(?:es)?|mulheres|"
     r"frauen|weiblich\w*|femmin\w+|donne|vrouwen|женщин\w*"
 )
 MALE = (
-    r"males?|m[ae]n|boys|hommes?|masculin\w*|hombres?|homens|manner|mannlich\w*|"
+    r"males?|(?<!isle of )m[ae]n|boys|hommes?|masculin\w*|hombres?|homens|manner|mannlich\w*|"
     r"maschi\w*|uomini|mannen|мужчин\w*"
 )
 SEXES = (_any(FEMALE, "女"), _any(MALE, "男"))
 AGES = _any(
     r"aged?s? (?!all\b|total\b|0 plus)(?:\w+ )?\d{1,3}|working age|"
-    r"(?:under|over|above|below) \d\d?(?! \d| (?:million|thousand))|"
+    r"(?:under|over|above|below) \d\d?(?! \d| (?:million|thousand|years of (?!age)|countries))|"
     r"y? ?[1-9]\d? (?:plus|and (?:over|above|older)|years (?:and|or|old))|adults?|children|youth|elderly"
 )
-AGE_RANGE = re.compile(r"(?<![\d.\-/])\b[Yy]?\d\d? ?(?:-|–|to|T) ?[1-8]?[49]\b(?![.\-/]\d)")
+AGE_RANGE = re.compile(
+    r"(?<!Table )(?<!Figure )(?<!File )"
+    r"(?<![\d.\-/])\b[Yy]?\d\d? ?(?:-|–|to|T) ?[1-8]?[49]\b(?![.\-/]\d)"
+)
 SUBGROUP = _any(
     r"urban\w*|rural\w*|urbaine?|city|cities|slums?|employ\w+|labou?r|active|education|refugees?|"
     r"migrants?|foreign\w*|born|citizens|nationals|poverty|poor"
@@ -85,6 +89,10 @@ SUBGROUP = _any(
 SECTOR = _any(
     r"agricultur\w+|industry|industrial|manufacturing|services|mining|construction|tourism|"
     r"value added|non oil|oil|sector"
+)
+OTHER_SUBJECTS = _any(
+    r"co2|emissions?|life expectancy|energy|gni|gnp|national income|consumption|inflation|cpi|"
+    r"exports?|imports?|debt|(?:un)?employment|labou?r force|households?|births|deaths|capital stock"
 )
 SCALES = {
     _any(r"thousands?|thous|ths|tsd|000s?|1 000s?|1000s?|k$|milliers?|miles|milhares|"
@@ -117,10 +125,11 @@ HARMLESS = _any(
     r"january|jan|july|1st|\d+|"
     r"estimate[sd]?|est|projections?|projected|proj|forecasts?|historical|history|future|long|run|"
     r"variant|scenario|medium|median|high|low|baseline|central|main|ssp\d?|wpp\d*|un|wb|wdi|imf|"
+    r"revision|rev|edition|release|version|v\d|census|official|"
     r"world|bank|with|data|m|k|personnes|personas|habitant\w*|insgesamt|gesamt|总"
 )
 BEFORE_GDP = re.compile(
-    r"(?:(?:real|nominal|total|annual|projected|potential|constant|current|prices?|per capita|"
+    r"(?:(?:real|nominal|total|annual|projected|potential|constant|current|prices?|per capita|pc|"
     r"reales|nominales|ppp|output side|expenditure side|national|historical|baseline|实际|名义|人均) ?)*"
 )
 

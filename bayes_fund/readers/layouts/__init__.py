@@ -1,6 +1,6 @@
 """The publishers' layouts. A new one is a file here, and a line in `LAYOUTS`."""
 
-from bayes_fund.readers import general
+from bayes_fund.readers import general, headers
 from bayes_fund.readers.grids import Book, Grid, Top
 from bayes_fund.readers.layouts import (
     eurostat,
@@ -41,8 +41,8 @@ def find_header(top: Top) -> int | None:
         keys = [words(name) for name in row]
         if any(x.reshape[0](keys) for x in LAYOUTS if x.reshape):
             return at
-    found = general.find_header(top)
-    return general.find_bare_header(top) if found is None else found
+    found = headers.find_header(top)
+    return headers.find_bare_header(top) if found is None else found
 
 
 def plan_of(grid: Grid, book: Book) -> Plan:

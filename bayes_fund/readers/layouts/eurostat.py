@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.readers.grids import Grid
-from bayes_fund.readers.meaning import Label, Role
+from bayes_fund.readers.labels import Label, Role
 from bayes_fund.readers.plan import Layout, Plan
 from bayes_fund.readers.words import words
 

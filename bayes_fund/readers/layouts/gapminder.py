@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from bayes_fund.readers.meaning import Label, Role
+from bayes_fund.readers.labels import Label, Role
 from bayes_fund.readers.numbers import Cell
 from bayes_fund.readers.plan import Layout, Plan
 

@@ -1,6 +1,6 @@
 """The IMF's World Economic Outlook, in the layout of its old site and of its data portal."""
 
-from bayes_fund.readers.meaning import Role
+from bayes_fund.readers.labels import Role
 from bayes_fund.readers.plan import Layout, Plan
 
 SUBJECTS = {

@@ -1,6 +1,6 @@
 """The OECD's older downloads: its indicator pages, and OECD.Stat."""
 
-from bayes_fund.readers.meaning import Role
+from bayes_fund.readers.labels import Role
 from bayes_fund.readers.plan import Layout, Plan
 
 CODES = {

@@ -2,7 +2,7 @@
 
 import re
 
-from bayes_fund.readers.meaning import Role
+from bayes_fund.readers.labels import Role
 from bayes_fund.readers.plan import Layout, Plan
 
 MULTIPLIERS = {"0": "units", "1": "10^1", "2": "10^2", "3": "thousand", "4": "ten thousand"}

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bayes_fund.readers.meaning import Role
+from bayes_fund.readers.labels import Role
 from bayes_fund.readers.plan import Layout, Plan
 
 NUMBERS = ("locid", "location code", "locationid", "country code")

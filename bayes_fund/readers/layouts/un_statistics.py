@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bayes_fund.readers.grids import Grid
-from bayes_fund.readers.meaning import Role
+from bayes_fund.readers.labels import Role
 from bayes_fund.readers.plan import Layout, Plan
 
 

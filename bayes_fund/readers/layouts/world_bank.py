@@ -2,7 +2,7 @@
 
 import re
 
-from bayes_fund.readers.meaning import Role
+from bayes_fund.readers.labels import Role
 from bayes_fund.readers.plan import Layout, Plan
 from bayes_fund.readers.words import words
 
