@@ -300,6 +300,12 @@ def test_what_is_only_doubtful_gets_a_warning(kind, text, doubt, tmp_path):
     assert doubt in read(**{kind: save(tmp_path, text)}).warnings
 
 
+@pytest.mark.parametrize("name", ["nominal_gdp", "gdp-per-capita"])
+def test_a_files_name_is_heeded_but_settles_nothing(name, tmp_path):
+    found = read(gdp=save(tmp_path, "country,2018,2030\nIndia,2600,4900\n", name))
+    assert "its name says" in found.warnings and "read as total GDP" in found.note
+
+
 def test_a_country_in_other_units_is_not_dropped_or_spliced(tmp_path):
     start = "code,year,unit,gdp\nIND,2018,constant LCU,100\nIND,2020,constant LCU,101\n"
     assert "inflation" in refusal(gdp=save(tmp_path, start + "IND,2030,current LCU,300\n"))

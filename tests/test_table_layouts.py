@@ -71,6 +71,9 @@ PEOPLE = {
     },
     "OWID": "Entity,Code,Year,Population (historical),Population (projections)\nGreece,GRC,-10000,9000,\nGreece,GRC,2030,,10100000\n",
     "Gapminder": "geo,name,2030\ngrc,Greece,10.1M\n",
+    "Gapminder, with a unit": "geo,name,unit,2030\ngrc,Greece,people,10100k\n",
+    "WPP, saved again": "Loc ID,Location,Time,Pop Total\n300.0,Greece,2030.0,10100.0\n",
+    "Eurostat TSV, columns moved": "2030 \tindic_de,geo\\time\n10100000 p\tJAN,EL\n",
     "Gapminder, long": "geo,name,time,Population\ngrc,Greece,2030,10100000\n",
     "Maddison 2018": "countrycode,country,year,cgdppc,rgdpnapc,pop\nGRC,Greece,1,1400,1400,2000\nGRC,Greece,2030,25000,24000,10100\n",
 }  # fmt: skip

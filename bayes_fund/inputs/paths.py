@@ -173,6 +173,7 @@ def _with_gdp(
     growth_only = cells.factor.isna().groupby(cells.country).transform("any")
     for is_per_head, part in cells[growth_only].groupby("per_head"):
         checks.check_growth(table, weigh(part), is_per_head)
+    checks.check_file_name(table, units)
     income = usual.copy()
     for at, own in cells.groupby("country"):
         people = 1.0 if own.per_head.iloc[0] else 1e6 * population[:, at]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from bayes_fund.readers.history import Evidence
 from bayes_fund.readers.meaning import UNLABELLED, Meaning, Unit
 from bayes_fund.readers.places import countries
 from bayes_fund.readers.series import LongTable
+from bayes_fund.readers.vocabulary import says
 from bayes_fund.readers.words import listed
 
 type Weigh = Callable[[pd.DataFrame], Evidence]
@@ -121,6 +123,21 @@ def check_growth(table: LongTable, seen: Evidence, per_head: bool) -> None:
         warn(
             f"{name} does not say at what prices it is, and was read as constant prices. But "
             f"{evidence}. If so, inflation counts as growth here: give GDP at constant prices."
+        )
+
+
+def check_file_name(table: LongTable, units: list[Unit]) -> None:
+    """A file's name may be out of date, so it settles nothing; but it should not go unheeded."""
+    said, used = says(PurePath(table.source).stem), table.cells.meaning.unique()
+    if said.current and not said.constant and not any(x.constant for x in table.used):
+        warn(
+            f"{table.source} was read as constant prices, though its name says current ones. At "
+            "current prices, inflation counts as growth."
+        )
+    if said.per_head and not any(units[k].per_head or table.meanings[k].title for k in used):
+        warn(
+            f"{table.source} was read as total GDP, though its name says per capita. If it is "
+            f"that, {SAY_UNIT.format('GDP per capita')}."
         )
 
 

@@ -124,7 +124,7 @@ def _body(
                 continue
             if count > first and row[first] == header[first] and _texts(row) == header:
                 continue
-            if count != width and isinstance(row[0], str) and NOTE.match(row[0]):
+            if count > width and isinstance(row[0], str) and NOTE.match(row[0]):
                 notes.append(line(_texts(row[:50])))
                 continue
             if count > width and any(extra := _texts(row[width:])):

@@ -56,6 +56,8 @@ MAX_LABELS = 2_000  # distinct texts in a column that we do not know by its head
 
 
 def year_in(label: str) -> int | None:
+    if re.fullmatch(r"\d\.\d+[eE]\+?0?3", label):
+        label = f"{float(label):g}"
     plain = words(re.sub(r"^(\d)[,. '’](\d{3})\b", r"\1\2", label))
     match = YEAR.fullmatch(plain) or FLAGGED_YEAR.fullmatch(plain) or DATE.fullmatch(plain)
     return int(match[1]) if match else None

@@ -101,9 +101,10 @@ class Locator:
 def _country(labels: list[str], kind: str, number: str, regions: set[str]) -> str | None:
     """The ISO3 code; "" for what is known to be no country; None for an unknown name."""
     given = [label for label in labels if label]
-    digits = re.sub(r"\D", "", number)
+    digits = re.sub(r"\.0+$|\D", "", number)
     by_number = names.by_number().get(int(digits), "") if 0 < len(digits) < 9 else None
-    if REGION_TYPE.fullmatch(words(kind)) or by_number == "":
+    has_code = len(labels) > 1 and names.english_code(labels[0])
+    if REGION_TYPE.fullmatch(words(kind)) or (by_number == "" and not has_code):
         return ""
     if not given:
         if by_number:

@@ -32,26 +32,28 @@ UNIT_PARTS = {
     r"NR|PER": "persons",
 }
 NAMING = ("indic de", "na item", "demographic indicator", "national accounts indicator esa 2010")
-FLAGS = re.compile(r"(?<=[\d:]) ?\(?[a-z]{1,4}\)?(?: ?@[A-Z])?$|(?<=[\d:]) ?@[A-Z]$")
+FLAGS = re.compile(r"(?<=[\d:])(?: [b-fimnprsuz]{1,4}| ?\([a-z]{1,4}\))?(?: ?@[A-Z])?$")
+PACKED = re.compile(r".*\bgeo\b.* time( period)?")
 
 
 def _needs_reshaping(keys: list[str]) -> bool:
-    is_first = len(keys) > 1 and re.fullmatch(r"(.*\bgeo\b.* )?time( period)?", keys[0])
-    return bool(is_first) and any(re.fullmatch(r"\d{4}", key) for key in keys)
+    is_ours = keys[:1] == ["time"] or any(PACKED.fullmatch(key) for key in keys if "geo" in key)
+    return is_ours and any(re.fullmatch(r"\d{4}", key) for key in keys)
 
 
 def _reshape(grid: Grid) -> Grid:
     """One column holds every dimension, with commas between, or just the countries."""
-    if "\\" not in grid.header[0]:
+    at = next((k for k, key in enumerate(grid.keys) if PACKED.fullmatch(key)), 0)
+    if "\\" not in grid.header[at]:
         legend = grid.cells[0].isin(["Special value", "Special value:", "Available flags:"])
         header = ["geo", *("name" if words(x) == "time" else x for x in grid.header[1:])]
         is_data = (np.cumsum(legend) == 0) & ~grid.cells[0].isin(["GEO (Labels)", "GEO (Codes)"])
         return replace(grid.only(is_data.to_numpy()), header=header)
-    names = grid.header[0].split("\\")[0].split(",")
-    split = grid.cells[0].astype(str).str.split(",", n=len(names) - 1, expand=True)
+    names = grid.header[at].split("\\")[0].split(",")
+    split = grid.cells[at].astype(str).str.split(",", n=len(names) - 1, expand=True)
     split = split.reindex(columns=range(len(names))).fillna("")
-    cells = pd.concat([split, grid.cells.iloc[:, 1:]], axis=1, ignore_index=True)
-    return replace(grid, header=[*names, *grid.header[1:]], cells=cells)
+    cells = pd.concat([split, grid.cells.drop(columns=at)], axis=1, ignore_index=True)
+    return replace(grid, header=[*names, *grid.header[:at], *grid.header[at + 1 :]], cells=cells)
 
 
 def _gloss(key: str, text: str) -> str | None:

@@ -24,14 +24,13 @@ def _number(cell: str) -> Cell:
 
 
 def _recognises(keys: list[str]) -> bool:
-    names = [key for key in keys if not key.isdigit()]
-    return len(names) < len(keys) and set(names) <= {"country", "geo", "name", ""}
+    return bool({"country", "geo"} & set(keys)) and any(key.isdigit() for key in keys)
 
 
 def _amend(plan: Plan) -> None:
     before = plan.number or str
     plan.number = lambda cell: _number(str(before(cell)))
-    name = PurePath(plan.grid.source).name
+    name = "" if plan.roles else PurePath(plan.grid.source).name
     for pattern, meaning in FILES.items():
         if re.match(rf"({pattern})\b", name):
             plan.context.append(Label(Role.NAME, name, "the file's name", meaning))

@@ -5,9 +5,10 @@ from dataclasses import replace
 from bayes_fund.readers.labels import Role
 from bayes_fund.readers.plan import Layout, Plan
 
-NUMBERS = ("locid", "location code", "locationid", "country code")
+NUMBERS = ("locid", "loc id", "location code", "locationid", "country code")
 COLUMNS = {
     "poptotal": "total population",
+    "pop total": "total population",
     "tpopulation1july": "total population on 1 July",
     "tpopulation1jan": "total population on 1 January",
     "popfemale": "female population",
@@ -17,7 +18,9 @@ COLUMNS = {
 
 def _recognises(keys: list[str]) -> bool:
     by_name = any(key.endswith("country or area") and "region" in key for key in keys)
-    return by_name or bool({"locid", "locationid", "poptotal", "tpopulation1july"} & set(keys))
+    return by_name or bool(
+        {"locid", "loc id", "locationid", "poptotal", "tpopulation1july"} & set(keys)
+    )
 
 
 def _amend(plan: Plan) -> None:
