@@ -1,6 +1,6 @@
 """What a sector may know about one year in each place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pytensor.tensor as pt
@@ -24,6 +24,18 @@ class Society:
     energy_efficiency: Tensor  # energy needed for a service, 2000 = 1
     income_per_head_1990: Tensor  # the region's, also for a country
     population_1990: Tensor  # the region's, shared out by population
+    # The dollars in which a result is stated, per dollar of these incomes.
+    stated_per_dollar: Tensor = 1.0
+
+    def at_market_rates(self, ppp_factor: Tensor) -> "Society":
+        """From incomes that are `ppp_factor` times those at market exchange rates."""
+        return replace(
+            self,
+            income_per_head=self.income_per_head * (1 / ppp_factor),
+            log_income_per_head=self.log_income_per_head - pt.log(ppp_factor),
+            income_per_head_1990=self.income_per_head_1990 / ppp_factor,
+            stated_per_dollar=ppp_factor,
+        )
 
     @cached_property
     def income(self) -> Tensor:

@@ -27,6 +27,8 @@ def settled(options: Options) -> tuple[Options, list[str]]:
     if options.places == "regions":
         for name in (name for name in NATIONAL_ONLY if getattr(options, name)):
             raise InputError(f"--{name} needs a national model: add --model posterior or fund39n.")
+        if options.income_basis == "ppp":
+            raise InputError("--income-basis ppp needs a national model: add --model posterior.")
         return options, []
     if re.fullmatch(r"ssp\d\d\d", _compact(options.scenario or "")):
         raise InputError(
@@ -59,7 +61,9 @@ def planned_of(kept: xr.DataTree | dict[str, xr.DataArray]) -> np.ndarray | None
 
 
 def _national(options: Options, planned: np.ndarray) -> Part[Economy]:
-    base_income = planned[0, 0] * planned[1, 0] / 1000
+    """`planned` is at market rates, and is stored so, whatever the run's income basis."""
+    population, per_head = planned[0], planned[1] * scenarios.ppp_factor(options.income_basis)
+    base_income = population[0] * per_head[0] / 1000
     yearly = scenarios.national_drivers(str(options.scenario), options.emissions, base_income)
     labels = {"scenario_year": YEARS, "country": list(countries().codes)}
     rffsp = trajectories(options)
@@ -67,8 +71,8 @@ def _national(options: Options, planned: np.ndarray) -> Part[Economy]:
     shocked = ~np.isin(countries().codes, rffsp.covered if rffsp else [])
     return Part(
         Economy(Prescribed() if options.emissions else FundEmissions()),
-        constants=scenarios.national_constants() | {"shocked": shocked},
-        yearly=yearly | scenarios.path_drivers(*planned[:, :, None]),
+        constants=scenarios.national_constants(options.income_basis) | {"shocked": shocked},
+        yearly=yearly | scenarios.path_drivers(population[:, None], per_head[:, None]),
         kept={name: xr.DataArray(x, labels) for name, x in zip(PLANNED, planned, strict=True)},
     )
 
@@ -78,7 +82,9 @@ def _regional(options: Options) -> Part[Economy]:
 
 
 def trajectories(options: Options) -> Trajectories | None:
-    return Trajectories.open(Path(options.rffsp)) if options.rffsp else None
+    if not options.rffsp:
+        return None
+    return Trajectories.open(Path(options.rffsp), scenarios.ppp_factor(options.income_basis))
 
 
 def drawn_drivers(rffsp: Trajectories, planned: np.ndarray, runs: np.ndarray) -> Arrays:

@@ -22,9 +22,10 @@ AVERAGED = 100  # the best guess follows the geometric mean of this many of the 
 class Trajectories:
     files: dict[int, Path]
     covered: tuple[str, ...]
+    ppp_factor: np.ndarray  # by country: the run's dollars per dollar at market rates
 
     @classmethod
-    def open(cls, folder: Path) -> "Trajectories":
+    def open(cls, folder: Path, ppp_factor: np.ndarray) -> "Trajectories":
         inner = folder / "pop_income" if (folder / "pop_income").is_dir() else folder
         names = ((FILE.fullmatch(path.name), path) for path in inner.glob("*.feather"))
         files = dict(sorted((int(match[1]), path.resolve()) for match, path in names if match))
@@ -37,7 +38,7 @@ class Trajectories:
         covered = tuple(code for code in countries().codes if code in named)
         if not covered:
             raise InputError(f"{first}, column 'Country': it has none of the 198 ISO3 codes.")
-        return cls(files, covered)
+        return cls(files, covered, ppp_factor)
 
     def levels(self, run: int, population: np.ndarray) -> pd.DataFrame:
         """One file's checked population (million) and GDP per head, by year and country."""
@@ -75,6 +76,7 @@ class Trajectories:
             paths[0, :, at] = joined(population[:, at], years, size, levels=True)
             # RFF's incomes are at purchasing-power parity, so only their growth carries over.
             paths[1, :, at] = joined(per_head[:, at], years, income, levels=False)
+        paths[1] *= self.ppp_factor
         return paths
 
 

@@ -136,12 +136,20 @@ def national_drivers(scenario: str, emissions: str | None, base_income: np.ndarr
     return drivers | (pathway_drivers(emissions, EMITTED) if emissions else {})
 
 
-def national_constants() -> Arrays:
+def ppp_factor(income_basis: str) -> np.ndarray:
+    """Each country's dollars of income on this basis, per dollar at market exchange rates."""
+    factor = table("countries").ppp_factor.to_numpy()
+    return factor if income_basis == "ppp" else np.ones_like(factor)
+
+
+def national_constants(income_basis: str) -> Arrays:
     base = table("countries")
-    observed = ("population", "income", "area", "old_share", "urban_share")
+    observed = ("population", "area", "old_share", "urban_share")
     spread = table("population_spread").set_index(["year", "code"])
     return {
         **{name: base[name].to_numpy() for name in observed},
+        "income": base.income.to_numpy() * ppp_factor(income_basis),
+        "ppp_factor": ppp_factor(income_basis),
         **{
             f"population_{year}": spread.loc[year].loc[base.code].iloc[:, :4].to_numpy().T
             for year in (2050, 2100)

@@ -67,6 +67,12 @@ def investment_rate(countries: Countries) -> pd.Series:
     return countries.fill("savings_rate", recent.mean(axis=1) / 100)
 
 
+def ppp_factor(countries: Countries, income: pd.Series) -> pd.Series:
+    """GDP at purchasing power parity over `income`, both relative to the USA's."""
+    ratio = countries.panel("gdp_ppp_current_intl")[BASE_YEAR] / income
+    return countries.fill("ppp_factor", ratio / ratio["USA"])
+
+
 def _emissions(countries: Countries, income: pd.Series, world: pd.Series) -> dict[str, pd.Series]:
     """National shares of the world's total, which so includes bunkers and other economies."""
     shares = {}
@@ -130,5 +136,6 @@ def base_year(countries: Countries, world_emissions: pd.Series) -> pd.DataFrame:
             "temperature": countries.neighbour("temperature", geography.temp_tol_c),
             **_emissions(countries, income, world_emissions),
             **_exposure(countries, population, area),
+            "ppp_factor": ppp_factor(countries, income),
         }
     ).rename_axis("code")

@@ -4,7 +4,6 @@ The loop starts in the base year itself, from a year 2017 that the scenario's fi
 imply. So 2018 equals the observations, and 2019 follows from it like any other year.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import pytensor.tensor as pt
@@ -28,7 +27,7 @@ def society(p: Named, c: Named, per_head: Tensor, population: Tensor, shares: Na
         old_share=shares.old_share,
         urban_share=shares.urban_share,
         energy_efficiency=shares.energy_efficiency,
-        income_per_head_1990=income_per_head(p.income_1990, p.population_1990),
+        income_per_head_1990=c.ppp_factor * income_per_head(p.income_1990, p.population_1990),
         population_1990=p.population_1990 * (c.population / region_population),
     )
 
@@ -57,7 +56,7 @@ def grow(p: Named, c: Named, last: Named, now: Named) -> tuple[Society, Tensors]
     capital = production.capital(p, last.capital, now.savings_rate, last.net_income)
     log_per_head = pt.maximum(
         productivity + luck + production.log_factor_input(p, capital, log_population),
-        math.log(production.LEAST_INCOME_PER_HEAD),
+        pt.log(production.LEAST_INCOME_PER_HEAD * c.ppp_factor),
     )
     energy_luck = improved(last.energy_luck, phase * p.energy_gain_error)
     countries = replace(
@@ -137,7 +136,7 @@ class Economy(Equations):
     ) -> Tensors:
         """From billion US$, million people and km²."""
         return {
-            "net_income": countries.income - market_loss,
+            "net_income": pt.maximum(countries.income - market_loss, 0),
             "people_gained": people_gained,
             "area": countries.area - land_lost,
         }

@@ -4,7 +4,7 @@ import math
 
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.conditions import Conditions
+from bayes_fund.dynamics.conditions import Conditions, Society
 from bayes_fund.dynamics.damages.fund.base import Impact, Sector
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, number, power
 
@@ -33,10 +33,14 @@ def steady_disruption(p: Named, warming_rate: Tensor) -> Tensors:
 
 class Agriculture(Sector):
     reports = ("agriculture", "co2_fertilisation")
+    reads = ("farm_share",)
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         share = p.agriculture_share_1990 * now.society.development(-p.agriculture_income_elasticity)
         return {"farm_output": share * now.society.income}
+
+    def measured(self, geography: Named, society: Society) -> Tensors:
+        return {"farm_output": geography.farm_share * society.income} if self.observed else {}
 
     def impact(self, p: Named, now: Conditions, exposed: Named, last: Named) -> Impact:
         unadapted = (1 - 1 / p.agriculture_adaptation_time) * last.farm_disruption

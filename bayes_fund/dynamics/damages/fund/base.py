@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from bayes_fund.dynamics.conditions import Conditions
-from bayes_fund.dynamics.graph import Named, Tensor, Tensors
+from bayes_fund.dynamics.conditions import Conditions, Society
+from bayes_fund.dynamics.graph import Named, Tensor, Tensors, divisor
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Sector(ABC):
     reads: ClassVar[tuple[str, ...]] = ()  # the columns of `data/countries.csv` in its `weights`
     needs: ClassVar[str] = "sectoral"  # what its priors' `needs` says
 
+    observed: bool = False  # countries start from their observed exposure, not from FUND's
+
     @abstractmethod
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         """Amounts at or above 0, by names that are unique among the sectors."""
@@ -45,6 +47,10 @@ class Sector(ABC):
         """For some exposures, how much more exposed one country is than another of its region."""
         return {}
 
+    def measured(self, geography: Named, society: Society) -> Tensors:
+        """Exposures that were observed in 2018. They are not rescaled to FUND's regions."""
+        return {}
+
     def stocks_in_1950(self, p: Named) -> Tensors:
         """Where the regional model starts."""
         return {}
@@ -52,3 +58,13 @@ class Sector(ABC):
     def settled_stocks(self, p: Named, now: Conditions, exposed: Named) -> Tensors:
         """Where the national model starts: the stocks that years like `now` would have left."""
         return {}
+
+
+def by_population(geography: Named, exposed: Named, cause: str) -> Tensors:
+    """Weights that give a region's countries one death rate from `cause` in 2018.
+
+    FUND's income elasticities of disease were estimated between regions. Between the countries of
+    one region they would put nearly all deaths in the poorest few.
+    """
+    weight = geography.population / divisor(exposed.tensors[f"{cause}_people"])
+    return {f"{cause}_people": weight, f"{cause}_value": weight}

@@ -3,7 +3,7 @@
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
-from bayes_fund.dynamics.damages.fund.base import Impact, Sector
+from bayes_fund.dynamics.damages.fund.base import Impact, Sector, by_population
 from bayes_fund.dynamics.damages.fund.valuation import at_risk, illness_value, toll
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, divisor, power
 
@@ -27,6 +27,9 @@ class Diarrhoea(Sector):
         dying = p.diarrhoea_mortality * s.population * s.development(p.diarrhoea_death_elasticity)
         ill = p.diarrhoea_morbidity * s.population * s.development(p.diarrhoea_illness_elasticity)
         return {**at_risk(p, s, "diarrhoea", dying), "diarrhoea_illness": ill * illness_value(p, s)}
+
+    def weights(self, geography: Named, exposed: Named) -> Tensors:
+        return by_population(geography, exposed, "diarrhoea") if self.observed else {}
 
     def impact(self, p: Named, now: Conditions, exposed: Named, last: Named) -> Impact:
         ratio = temperature_ratio(p, now.weather.warming)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pytensor.tensor as pt
@@ -9,11 +10,13 @@ import pytensor.tensor as pt
 from bayes_fund.dynamics.conditions import Conditions, Society
 from bayes_fund.dynamics.damages.base import Damage, Evidence, Outcome, Setting
 from bayes_fund.dynamics.damages.fund import impacts
+from bayes_fund.dynamics.damages.fund.agriculture import Agriculture
 from bayes_fund.dynamics.damages.fund.impacts import Sectors
 from bayes_fund.dynamics.damages.fund.sectors import SECTORS
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, number
 
 BENCHMARK_WARMING = 2.5  # °C
+FUND_FARM_SHARE = "agriculture_share_1990"
 
 
 def regional_parameters(p: Named, membership: Tensor) -> Named:
@@ -44,11 +47,18 @@ def merged(countries: Society, membership: Tensor) -> Society:
         energy_efficiency=per_person(countries.energy_efficiency),
         income_per_head_1990=per_person(countries.income_per_head_1990),
         population_1990=countries.population_1990 @ membership,
+        stated_per_dollar=per_person(countries.stated_per_dollar * countries.income_per_head)
+        / per_head,
     )
 
 
 @dataclass(frozen=True)
 class FundSectors(Evidence):
+    """FUND's coefficients were calibrated at market exchange rates, so they see those incomes.
+
+    At purchasing power parity, each country's losses are then converted as its income is.
+    """
+
     takes_sectors = True
 
     parts: Sectors = SECTORS
@@ -70,6 +80,19 @@ class FundSectors(Evidence):
     def reads(self) -> Mapping[str, tuple[str, ...]]:
         return {"countries": tuple(column for part in self._active for column in part.reads)}
 
+    def configured(self, options: Mapping[str, Any]) -> Self:
+        """FUND's own farm shares stay in use for someone who has changed them."""
+        changed = {key.partition("[")[0] for key in (*options["set"], *options["priors"])}
+        kept = Agriculture if FUND_FARM_SHARE in changed else ()
+        observed = options["exposure"] == "observed"
+        return replace(
+            self,
+            parts=tuple(
+                replace(x, observed=observed and not isinstance(x, kept)) for x in self.parts
+            ),
+            regional_warming=options["impact_warming"] == "region",
+        )
+
     def _felt(self, p: Named, now: Conditions) -> Conditions:
         if not self.regional_warming or "sectoral" not in self.needs:
             return now
@@ -88,16 +111,23 @@ class FundSectors(Evidence):
         return impacts.rescaling(p, countries, regional_p, regions, c, self._active)
 
     def bind(self, setting: Setting) -> Damage:
-        p, active = setting.p, self._active
+        p, c, active = setting.p, setting.c, self._active
         if not active:
             return Damage({}, lambda *_: Outcome({}))
-        factors = self.rescaling(p, setting.c, setting.before, setting.observed)
+        factors = self.rescaling(
+            p, c, setting.before, setting.observed.at_market_rates(c.ppp_factor)
+        )
+
+        def seen(now: Conditions) -> Conditions:
+            return self._felt(p, replace(now, society=now.society.at_market_rates(c.ppp_factor)))
 
         def step(now: Conditions, last: Named, _: Named) -> Outcome:
-            now = self._felt(p, now)
+            now = seen(now)
             exposed = impacts.exposures(p, now, factors, active)
-            return impacts.sectoral(p, now, exposed, last, active, self.dropped)
+            outcome = impacts.sectoral(p, now, exposed, last, active, self.dropped)
+            losses = {name: c.ppp_factor * x for name, x in outcome.losses.items()}
+            return replace(outcome, losses=losses, market_loss=c.ppp_factor * outcome.market_loss)
 
-        before = self._felt(p, setting.before)
+        before = seen(setting.before)
         exposed = impacts.exposures(p, before, factors, active)
         return Damage(impacts.settled_stocks(p, before, exposed, active), step)

@@ -46,7 +46,12 @@ def rescaling(
     summed = (weight * stacked([national.tensors[name] for name in names])) @ membership
     target = stacked([regional.tensors[name] for name in names])
     factors = weight * (pt.switch(summed > 0, target / divisor(summed), 1.0) @ membership.T)
-    return {name: factors[k] for k, name in enumerate(names)}
+    measured = {
+        name: x / divisor(national.tensors[name])
+        for sector in sectors
+        for name, x in sector.measured(geography, countries.society).items()
+    }
+    return {name: factors[k] for k, name in enumerate(names)} | measured
 
 
 def stocks_in_1950(p: Named, sectors: Sectors = SECTORS) -> Tensors:

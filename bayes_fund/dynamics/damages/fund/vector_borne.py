@@ -3,7 +3,7 @@
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
-from bayes_fund.dynamics.damages.fund.base import Impact, Sector
+from bayes_fund.dynamics.damages.fund.base import Impact, Sector, by_population
 from bayes_fund.dynamics.damages.fund.valuation import at_risk, toll
 from bayes_fund.dynamics.graph import Named, Tensors, power
 
@@ -25,7 +25,10 @@ class VectorBorne(Sector):
     def weights(self, geography: Named, exposed: Named) -> Tensors:
         # Observed deaths already reflect poverty, so they replace the income term in 2018.
         weight = geography.malaria_share / exposed.malaria_people
-        return {"malaria_people": weight, "malaria_value": weight}
+        weights = {"malaria_people": weight, "malaria_value": weight}
+        for disease in ("dengue", "schistosomiasis") if self.observed else ():
+            weights |= by_population(geography, exposed, disease)
+        return weights
 
     def impact(self, p: Named, now: Conditions, exposed: Named, last: Named) -> Impact:
         responses = {}
