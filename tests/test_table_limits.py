@@ -2,6 +2,7 @@
 
 import gzip
 import tracemalloc
+import zipfile
 
 import openpyxl
 import pytest
@@ -93,3 +94,22 @@ def test_toml_that_would_hang_or_crash(text, message, tmp_path):
 def test_dots_in_toml_text_are_no_keys(tmp_path):
     dots = ".".join("a" * 100)
     assert read_toml(save(tmp_path, f'x = "{dots}"  # {dots}\ny = [{"1.5, " * 100}]'))["x"] == dots
+
+
+def test_an_open_document_spreadsheet(tmp_path):
+    def book(more):
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        rows = ["".join(map(cell.format, row)) for row in SMALL]
+        sheet = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+        with zipfile.ZipFile(tmp_path / "people.ods", "w") as archive:
+            archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+            archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+            archive.writestr(
+                "content.xml", f'<x><table:table table:name="A">{sheet}{more}</table:table></x>'
+            )
+        return tmp_path / "people.ods"
+
+    assert read(population=book("")).people("IND", 2030) == pytest.approx([1510])
+    far = '<table:table-row table:number-rows-repeated="900000"><table:table-cell '
+    far += 'table:number-columns-repeated="900" office:value-type="float" office:value="1"/>'
+    assert "stray cells" in refusal(population=book(far + "</table:table-row>"))

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 import bayes_fund as bf
 from bayes_fund.bundled import table
-from bayes_fund.inputs.experiment import prepare
 from bayes_fund.readers import numbers, sheets
 from bayes_fund.readers.estimates import read_estimates
 from bayes_fund.readers.places import countries
-from tests.helpers import at, write
+from tests.helpers import write
+from tests.tables import read
 
 CLEAN = "country,year,population\nCIV,2030,35000000\nCIV,2050,55500000\nNAM,2030,3400000\nNAM,2050,4500000\n"
 NAMED = CLEAN.replace("CIV", "Côte d’Ivoire").replace("NAM", "NA")
@@ -61,8 +61,12 @@ SAVED = {
 }
 
 
+def at(code):
+    return countries().codes.index(code)
+
+
 def planned(**options):
-    return prepare(options).planned
+    return read(**options).planned
 
 
 @pytest.fixture(scope="module")

@@ -196,6 +196,7 @@ def users_paths(
     sources: Mapping[str, Path | pd.DataFrame], select: Sequence[str], planned: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
     """`planned` (population and income per head) after the user's "population" and "gdp"."""
+    select = [x for x in select if not x.strip().casefold().startswith("tax:")]  # the tax's own
     selection, tables = Selection.parse(select, list(sources)), {}
     names = {kind: name_of(source) for kind, source in sources.items()}
     books = {kind: open_book(source) for kind, source in sources.items()}

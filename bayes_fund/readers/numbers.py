@@ -55,7 +55,7 @@ PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 def clean(cell: object) -> Cell:
     """A number as a float, and anything else as text with single spaces."""
     if not isinstance(cell, str | bool) and isinstance(cell, Real | Decimal):
-        return float(cell)
+        return math.inf if isinstance(cell, int) and cell.bit_length() > 1000 else float(cell)
     return " ".join(str(cell).replace("\u200b", "").replace("\ufeff", "").split())
 
 

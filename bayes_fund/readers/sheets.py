@@ -24,7 +24,7 @@ DELIMITERS = ",;\t|"
 MAX_LINE = 2**20  # characters
 MAX_UNPACKED_BYTES = 500 * 2**20
 MAX_MEMBERS = 100
-TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx")
+TABLE_ENDINGS = ((".csv", ".tsv"), (".xls", ".xlsx"), (".txt",))  # the first that a zip has
 
 
 def name_of(source: Source) -> str:
@@ -77,11 +77,9 @@ def _from_archive(data: bytes, source: str, nested: bool) -> Iterator[Sheet]:
             raise InputError(
                 f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB."
             )
-        members = [
-            member
-            for member in archive.infolist()
-            if member.filename.lower().endswith(TABLE_ENDINGS) and "__MACOSX" not in member.filename
-        ]
+        files = [x for x in archive.infolist() if "__MACOSX" not in x.filename]
+        kinds = ([x for x in files if x.filename.lower().endswith(ends)] for ends in TABLE_ENDINGS)
+        members = next(filter(None, kinds), list[zipfile.ZipInfo]())
         if nested or not members or "[Content_Types].xml" in archive.namelist():
             yield from workbooks.zipped_sheets(data, archive, source)
             return
