@@ -113,11 +113,46 @@ def to_jax(inputs: list[Tensor], outputs: list[Tensor]) -> Callable[..., Any]:
     return jax_funcify(marked)
 
 
+class Replayed(Op):
+    """A loop whose gradient computes each year again, which is quicker than keeping all of it."""
+
+    __props__ = ("loop",)
+
+    def __init__(self, loop: Apply) -> None:
+        self.loop = loop
+
+    def perform(self, *_: Any) -> None:
+        raise NotImplementedError("only JAX runs a lowered graph")
+
+
+@jax_funcify.register(Replayed)
+def _replayed(op: Replayed, **_: Any) -> Callable[..., Any]:
+    scan, body = op.loop.op, jax_funcify(_merged_body(op.loop))
+    records = scan.info.n_nit_sot
+
+    def run(*given: Any) -> Any:
+        outer = list(given)
+
+        def year(state: Any, drivers: Any) -> Any:
+            made = body(*drivers, *state, *scan.outer_non_seqs(outer))
+            return list(made[records:]), list(made[:records])
+
+        step = jax.checkpoint(year, prevent_cse=False)
+        last, paths = jax.lax.scan(step, scan.outer_untraced_sit_sot(outer), scan.outer_seqs(outer))
+        return [*paths, *last]
+
+    return run
+
+
 def pullback(
     inputs: dict[str, Tensor], outputs: list[Tensor], wrt: tuple[str, ...]
 ) -> Callable[..., Any]:
     """From the inputs and a cotangent for each output to the gradients of those in `wrt`."""
-    function = jax_funcify(_merged(list(inputs.values()), outputs))
+    graph = _merged(list(inputs.values()), outputs)
+    for node in [node for node in graph.toposort() if isinstance(node.op, Scan)]:
+        made = Apply(Replayed(node.clone()), node.inputs, [x.type() for x in node.outputs]).outputs
+        graph.replace_all(zip(node.outputs, made, strict=True))
+    function = jax_funcify(graph)
 
     def gradients(*arguments: Any) -> Any:
         given = dict(zip(inputs, arguments, strict=False))
