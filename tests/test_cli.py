@@ -12,6 +12,7 @@ import pytest
 import bayes_fund as bf
 from bayes_fund.cli import main
 from bayes_fund.engine import compiler
+from bayes_fund.inputs.experiment import prepare
 from tests.helpers import FEW, assert_same_draws, cli, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_fund.BayesFundWarning")
@@ -31,6 +32,7 @@ def call(monkeypatch, capsys, tmp_path):
     return call
 
 
+@pytest.mark.slow
 def test_run_then_summary_and_report(few, call, tmp_path):
     done = cli("run", "--draws", FEW, cwd=tmp_path)
     assert done.returncode == 0 and "2020 US$/tCO2" in done.stdout and "World" in done.stdout
@@ -50,6 +52,7 @@ def test_run_then_summary_and_report(few, call, tmp_path):
     assert "results/run-2" in call("run --best-guess --no-report")[1]
 
 
+@pytest.mark.slow
 def test_options_combine_and_the_stored_command_repeats_the_run(call, tmp_path):
     line = "--damage nordhaus --income-elasticity -0.36 --gas ch4 --scenario SSP3 --price-year 2015 --seed 0"
     status, out, _ = call(
@@ -97,6 +100,13 @@ MISTAKES = {
     "run --discount epa:3": "not one of EPA's rules",
     "run --discount equity:0.01,1,Narnia": "Unknown country",
     "run --year 2250": "past the horizon",
+    "run --year 2080:2020:10": "FIRST:LAST:STEP",
+    "run --year 2020:2080:0": "FIRST:LAST:STEP",
+    "run --year soon": "--year cannot be",
+    "run --precision 5": "--precision cannot be",
+    "run --precision 0.01 --best-guess": "not both",
+    "run --sampling halton": "--sampling cannot be",
+    "run --scenario SSP2-4.5": "--scenario ssp2 --emissions SSP2-4.5",
     "run --year 2010": "before this model's first",
     "run --last-year 2400": "--last-year must lie between",
     "run --price-year 2050": "outside the deflator table",
@@ -156,3 +166,15 @@ def test_a_mistake_has_no_traceback():
 def test_an_unknown_keyword_in_python():
     with pytest.raises(bf.InputError, match="Did you mean 'draws'"):
         bf.run(drawz=5)
+
+
+def test_a_long_chain_of_recipes_is_refused(tmp_path):
+    for k in range(1100):
+        write(tmp_path / f"{k}.toml", f'extends = "{k + 1}.toml"\n')
+    with pytest.raises(bf.InputError, match="more than 100 recipes"):
+        bf.run(model=tmp_path / "0.toml")
+
+
+@pytest.mark.parametrize("name", ["SSP2-4.5", "ssp2_45", "SSP245"])
+def test_an_emissions_path_goes_by_its_published_name(name):
+    assert prepare({"emissions": name}).options.emissions == "ssp245"

@@ -52,6 +52,7 @@ def test_indices_of_ranks_ignore_a_heavy_tail():
     np.testing.assert_allclose(stretched["total_order"], plain["total_order"], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_the_sectoral_model(tmp_path, capsys):
     fixed = {"heating_benchmark": 0.004, "heating_income_elasticity": 0.8}
     with pytest.warns(bf.BayesFundWarning, match="cannot be told apart"):
@@ -73,6 +74,7 @@ def test_the_sectoral_model(tmp_path, capsys):
     assert bf.load(tmp_path).indices().equals(result.indices())
 
 
+@pytest.mark.slow
 def test_the_model_average():
     result = quietly(bf.decompose, draws=200, damage="bma")
     world = (

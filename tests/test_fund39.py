@@ -8,6 +8,8 @@ from bayes_fund.engine.replay import trajectories
 from bayes_fund.inputs.experiment import prepare
 from tests.helpers import guess
 
+pytestmark = pytest.mark.slow
+
 FUND = {"model": "fund39", "year": 2020, "price_year": 1995}
 CASES = [
     (eta, prtp, w)
@@ -95,7 +97,7 @@ def losses(fund):
 
 @pytest.fixture(scope="module")
 def paths():
-    return trajectories(prepare(FUND | {"last_year": 2300}), {}, {})
+    return trajectories(prepare(FUND | {"last_year": 2300}), {})
 
 
 def assert_matches(ours, theirs, name):

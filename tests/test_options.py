@@ -9,6 +9,8 @@ from bayes_fund.inputs import scenarios
 from bayes_fund.inputs.experiment import prepare
 from tests.helpers import FEW, at, guess, quiet_run, world, write
 
+pytestmark = pytest.mark.slow
+
 # One curve for all makes the direction of an effect unambiguous.
 SIMPLE = {"damage": "barrage_nordhaus"}
 RULES = [

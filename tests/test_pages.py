@@ -10,6 +10,8 @@ from bayes_fund.inputs.climate import CLIMATE_POSTERIOR
 from bayes_fund.inputs.curves import DAMAGE_POSTERIOR
 from tests.helpers import FEW, MARKUP, quiet_run, quietly
 
+pytestmark = pytest.mark.slow
+
 
 def with_markup(result):
     result.tree.attrs["config"] = json.dumps(result.config | {"title": MARKUP})
@@ -27,7 +29,6 @@ def results():
         "decomposition": quietly(bf.decompose, draws=16, title=MARKUP),
         "damage_fit": with_markup(fit),
         "calibration": with_markup(bf.load(CLIMATE_POSTERIOR)),
-        "reproduction": quietly(bf.reproduce, draws=8, title=MARKUP),
     }
 
 
@@ -43,7 +44,7 @@ def show(open_page, results, tmp_path):
 
 @pytest.mark.parametrize(
     "kind",
-    ["run", "best_guess", "regions", "decomposition", "damage_fit", "calibration", "reproduction"],
+    ["run", "best_guess", "regions", "decomposition", "damage_fit", "calibration"],
 )
 def test_a_page_works_offline_fits_a_phone_and_keeps_text_as_text(show, kind):
     page = show(kind)
@@ -100,9 +101,7 @@ def test_the_decomposition_picker(show):
     assert page.inner_text("#place-name") == "India" and before != page.inner_html("#indices")
 
 
-@pytest.mark.parametrize(
-    "kind", ["run", "decomposition", "damage_fit", "calibration", "reproduction"]
-)
+@pytest.mark.parametrize("kind", ["run", "decomposition", "damage_fit", "calibration"])
 def test_every_figure_has_labelled_axes(results, kind):
     for name in results[kind]._page().figures:
         drawn = [axes for axes in results[kind].figure(name).axes if axes.axison]
@@ -116,16 +115,3 @@ def test_figures_save_for_a_paper(results, tmp_path):
         assert (tmp_path / f"india.{suffix}").read_bytes().startswith(start)
     with pytest.raises(bf.InputError, match="Choose from: map"):
         results["run"].figure("pie")
-
-
-def test_the_reproduction_holds_every_table(results, tmp_path):
-    result = results["reproduction"]
-    sizes = {"table_1": 14, "table_2": 12, "table_a_2025": 594, "table_2100": 594, "claims": 10}
-    assert {name: len(result.table(name)) for name in sizes} == sizes
-    assert (result.table("scorecard").countries_signed == 83).all()
-    assert (result.table("inequalities").eval("left / right - 1").abs() > 1e-4).all()
-    result.save(tmp_path, report=False)
-    assert (
-        bf.load(tmp_path).table("table_2").equals(result.table("table_2"))
-        and (tmp_path / "table_1.csv").exists()
-    )

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pytensor.compile.mode import Mode
 from scipy import stats
 
+from bayes_fund.dynamics.social_cost import social_costs
 from bayes_fund.engine import compiler, draws
 from bayes_fund.inference.variables import unnamed
 from bayes_fund.inputs.distributions import Distribution
@@ -110,9 +111,9 @@ def test_the_quantile_function_inverts_scipys_distribution_function(kind, spread
     assert truncated_cdf(prior, prior.quantile(np.array(u))) == pytest.approx(u, abs=1e-9)
 
 
-@given(start=st.integers(0, 40), count=st.integers(1, 20))
-def test_a_draw_depends_only_on_its_number(start, count):
-    experiment = prepare({"model": "fund39"})
+@given(start=st.integers(0, 40), count=st.integers(1, 20), how=st.sampled_from(["sobol", "random"]))
+def test_a_draw_depends_only_on_its_number(start, count, how):
+    experiment = prepare({"model": "fund39", "sampling": how})
     whole, part = (
         draws.stream(experiment, "x", r, False, (3,))
         for r in (range(60), range(start, start + count))
@@ -153,7 +154,7 @@ def test_every_uncertain_parameter_reaches_the_result(options):
     experiment = prepare(options)
     inputs = experiment.arrays() | draws.graph_inputs(experiment, draws.best_guess(experiment), 1)
     shapes = {name: x.shape for name, x in inputs.items()}
-    used, _ = compiler.build_graph(experiment.structure(1), shapes, "social_costs", {})
+    used, _ = compiler.build_graph(experiment.structure(1), shapes, social_costs)
     unused = {
         name for name in draws.sample(experiment, range(1)) if f"parameter/{name}" not in used
     }

@@ -15,9 +15,27 @@ import bayes_fund as bf
 from bayes_fund.paper import scorecard
 from tests.helpers import ROOT
 
-LAYERS = ["inputs", "dynamics", "inference", "engine", "analysis", "report", "cli"]
+LAYERS = [
+    "_version",
+    "errors",
+    "bundled",
+    "dynamics",
+    "storage",
+    "readers",
+    "inputs",
+    "engine",
+    "inference",
+    "analysis",
+    "report",
+    "paper",
+    "results",
+    "jobs",
+    "cli",
+    "__main__",
+]
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_outside_the_checkout(few, tmp_path):
     install = [
         sys.executable,
@@ -52,6 +70,7 @@ def test_the_wheel_runs_outside_the_checkout(few, tmp_path):
     np.testing.assert_array_equal(bf.load(tmp_path / "out").nscc, few.nscc[:, :8])
 
 
+@pytest.mark.slow
 def test_the_tables_are_what_the_script_builds(sources, tmp_path):
     from scripts.build_data import build
 
@@ -69,19 +88,51 @@ def test_the_tables_are_what_the_script_builds(sources, tmp_path):
 
 
 def imports(path):
+    """Also those inside functions, and those for type checking."""
     nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
     plain = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-    return plain | {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    froms = [node for node in nodes if isinstance(node, ast.ImportFrom)]
+    assert not any(node.level for node in froms), f"{path} has a relative import"
+    return plain | {f"{node.module}.{alias.name}" for node in froms for alias in node.names}
 
 
-def test_data_flows_one_way():
-    upward = set()
-    for k, layer in enumerate(LAYERS):
-        for path in (ROOT / "bayes_fund" / layer).rglob("*.py"):
-            banned = [f"bayes_fund.{later}" for later in LAYERS[k + 1 :]]
-            banned += ["pymc", "jax", "pathlib", "bayes_fund.inputs"] * (layer == "dynamics")
-            upward |= {path.name for name in imports(path) if name.startswith(tuple(banned))}
-    assert upward == {"base.py"}  # `result.report()` and `result.figure()`
+def test_imports_go_one_way():
+    package, upward = ROOT / "bayes_fund", []
+    for path in set(package.rglob("*.py")) - {package / "__init__.py"}:
+        layer = path.relative_to(package).parts[0].removesuffix(".py")
+        allowed = LAYERS[: LAYERS.index(layer) + 1]
+        for top, _, rest in (name.partition(".") for name in imports(path)):
+            # The package's root is the public interface, which only the command line stands above.
+            later = rest.partition(".")[0] not in allowed and (rest or layer != "cli")
+            impure = top in ("pymc", "jax", "pathlib", "pandas", "xarray") or rest.startswith(
+                "bundled"
+            )
+            if (top == "bayes_fund" and later) or (layer == "dynamics" and impure):
+                upward.append((path.name, top, rest))
+    assert not upward
+
+
+def test_every_equation_says_what_it_is():
+    """A function of the model that takes and gives tensors has a docstring."""
+    bare = [
+        f"{path.name}: {node.name}"
+        for path in (ROOT / "bayes_fund/dynamics").rglob("*.py")
+        for node in ast.parse(path.read_text("utf-8")).body
+        if isinstance(node, ast.FunctionDef)
+        and ast.unparse(node.returns) == "Tensor"
+        and not ast.get_docstring(node)
+    ]
+    assert not bare
+
+
+def test_every_public_name_loads_and_those_of_0_1_0_remain():
+    released = (
+        "Calibration DamageFit Decomposition Reproduction Result build_model calibrate decompose "
+    )
+    released += (
+        "fit_damages load register_damage_form reproduce run InputError RunError BayesFundWarning"
+    )
+    assert set(released.split()) <= {name for name in bf.__all__ if getattr(bf, name)}
 
 
 def test_help_imports_nothing_heavy():
@@ -102,6 +153,7 @@ def test_the_scorecard_on_known_cases():
     assert same.absolute_error == 0 and same.paper_sum == pytest.approx(1.1, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_runs_and_draws(path, tmp_path, monkeypatch):
     monkeypatch.setenv("BAYES_FUND_QUICK", "1")

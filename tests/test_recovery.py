@@ -1,13 +1,14 @@
 """No lost work: kills, full disks, damaged caches and dying workers."""
 
 import errno
+import os
+import pickle
 import signal
 import socket
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +17,14 @@ import pytest
 import xarray as xr
 
 import bayes_fund as bf
-from bayes_fund.dynamics.structure import Structure
-from bayes_fund.engine import compiler
+from bayes_fund import bundled
+from bayes_fund.dynamics.social_cost import social_costs
+from bayes_fund.engine import compiler, workers
+from bayes_fund.inputs.experiment import prepare
 from bayes_fund.storage.workspace import Workspace, workspace
-from tests.helpers import COMMAND, FEW, assert_same_draws, cli, quiet_run, quietly
+from tests.helpers import COMMAND, FEW, assert_same_draws, cli, guess, quiet_run, quietly
+
+pytestmark = pytest.mark.slow
 
 DRAWS = 240
 
@@ -107,7 +112,7 @@ def tiny(tmp_path, monkeypatch):
 
     def doubled():
         monkeypatch.setattr(compiler, "_programs", {})
-        program = compiler.compiled(Structure(True, "", (), (), 1, False), {}, "social_costs", {})
+        program = compiler.compiled(prepare({"model": "fund39"}).structure(1), {}, social_costs)
         assert program({"x": np.array([1.0, 1e-300])})["y"].tolist() == [2.0, 2e-300]
         return len(built)
 
@@ -180,15 +185,15 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_gives_the_same_draws_even_when_a_worker_is_killed(unbroken, cluster, tmp_path):
-    address, workers = cluster
+    address, processes = cluster
     out = tmp_path / "out"
     with ThreadPoolExecutor(1) as pool:
         run = pool.submit(
-            quiet_run, draws=DRAWS, batch_size=8, scheduler=address, out=out, no_report=True
+            quiet_run, draws=DRAWS, batch_size=16, scheduler=address, out=out, no_report=True
         )
         wait_for_batches(out, 4, run.running)
-        workers[0].kill()
-        assert len(list(out.glob(".unfinished/*.npz"))) < DRAWS // 8
+        processes[0].kill()
+        assert len(list(out.glob(".unfinished/*.npz"))) < DRAWS // 16
         xr.testing.assert_equal(run.result().tree, unbroken.tree)
     remote, local = (
         quietly(bf.decompose, draws=16, damage="bma", scheduler=x) for x in (address, None)
@@ -205,9 +210,51 @@ def test_an_unreachable_scheduler(tmp_path):
     )
 
 
-def test_a_worker_with_other_code_is_refused():
-    from bayes_fund.engine.workers import Job
-    from bayes_fund.inputs.experiment import prepare
-
+@pytest.mark.parametrize("changed", ["source_digest", "tables_digest", "library_versions"])
+def test_a_worker_with_other_code_or_tables_is_refused(changed, monkeypatch):
+    job = workers.Job(prepare({}))
+    monkeypatch.setattr(workers, changed, lambda: "another")
     with pytest.raises(bf.RunError, match="other versions"):
-        replace(Job(prepare({}), {}), version="another").simulator()
+        job.simulator()
+
+
+def test_a_job_carries_all_that_its_numbers_depend_on(few, monkeypatch):
+    job = pickle.loads(pickle.dumps(workers.Job(prepare({}))))
+    monkeypatch.setattr(bundled, "_read", lambda name: pytest.fail(f"the worker read {name}"))
+    np.testing.assert_array_equal(job.run(workers.Batch(range(FEW)))["nscc"], few.nscc[0])
+
+
+def test_a_program_that_does_not_run_is_never_kept(tiny, tmp_path, monkeypatch):
+    from bayes_fund.engine.xla.program import XlaProgram
+
+    tiny()
+    (entry,) = tmp_path.iterdir()
+    with monkeypatch.context() as broken:
+        broken.setattr(XlaProgram, "__call__", lambda *_: 1 / 0)
+        assert compiler._load(entry) is None
+        entry.unlink()
+        with pytest.raises(ZeroDivisionError):
+            tiny()
+    assert not entry.exists()
+
+
+OWN_SETTINGS = """
+import jax, pytensor, bayes_fund as bf
+for options in ({"damage": "nordhaus"}, {"model": "fund39", "last_year": 2050}):
+    print(bf.run(best_guess=True, quiet=True, **options).best_guess.sum().item())
+assert not jax.config.jax_enable_x64 and pytensor.config.floatX == "float32"
+assert jax.config.jax_enable_compilation_cache
+"""
+
+
+def test_the_users_jax_and_pytensor_settings_neither_change_nor_matter(tmp_path):
+    expected = [guess(damage="nordhaus").sum(), guess(model="fund39", last_year=2050).sum()]
+    environment = os.environ | {
+        "PYTENSOR_FLAGS": "floatX=float32",
+        "JAX_COMPILATION_CACHE_DIR": str(tmp_path / "jax"),
+        "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0",
+    }
+    for cache in ("first", "emptied", "emptied"):
+        environment["BAYES_FUND_CACHE"] = str(tmp_path / cache)
+        printed = subprocess.check_output([sys.executable, "-c", OWN_SETTINGS], env=environment)
+        np.testing.assert_allclose(list(map(float, printed.split())), expected, rtol=1e-9)

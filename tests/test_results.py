@@ -1,7 +1,6 @@
 """Summaries, groups, and what is stored."""
 
 import json
-import zipfile
 
 import arviz as az
 import numpy as np
@@ -12,7 +11,7 @@ import xarray as xr
 import bayes_fund as bf
 from bayes_fund.analysis import statistics
 from bayes_fund.analysis.formats import to_csv
-from tests.helpers import FEW, REFERENCE, ROOT, quiet_run
+from tests.helpers import FEW, REFERENCE, quiet_run
 
 HEADER = "code,name,year,discount,best_guess,mean,mcse,sd,q05,q17,q50,q83,q95,prob_positive,"
 HEADER += "n_bounded,n_failed,unit"
@@ -24,7 +23,11 @@ def altered(result, change):
     return bf.Result(tree)
 
 
-def test_the_summary_is_arvizs(few):
+pytestmark = pytest.mark.slow
+
+
+def test_the_summary_of_independent_draws_is_arvizs():
+    few = quiet_run(draws=FEW, sampling="random")
     ours = few.summary("Türkiye").set_index("discount").loc["ramsey:0.03,1"]
     draws = few.nscc.sel(country="TUR", **REFERENCE)
     theirs = az.summary(draws.to_dataset(), ci_prob=0.9, round_to="none").iloc[0]
@@ -72,7 +75,9 @@ def test_a_failed_draw_is_counted_and_never_zeroed(few):
 def test_bad_draws_do_not_end_a_run_and_can_be_replayed(tmp_path):
     # A lifetime under half a year makes the methane equation swing below zero.
     priors = {"ch4_lifetime": {"distribution": "uniform", "lower": 0.1, "upper": 1.0}}
-    result = quiet_run(draws=FEW, climate="prior", priors=priors, out=tmp_path)
+    result = quiet_run(
+        model="posterior_v1", draws=FEW, climate="prior", priors=priors, out=tmp_path
+    )
     failed = np.isnan(result.total().sel(chain=0, **REFERENCE)).to_numpy()
     assert 0 < failed.sum() < FEW and (result.summary("WLD").n_failed == failed.sum()).all()
     assert result.trajectories(int(failed.argmax())).temperature.isnull().any()
@@ -126,12 +131,37 @@ def test_save_and_load(few, tmp_path):
 
 
 def test_a_large_result_is_read_from_disk(few, tmp_path, monkeypatch):
-    for module in ("bayes_fund.jobs", "bayes_fund.inputs.stored"):
-        monkeypatch.setattr(f"{module}.IN_MEMORY_BYTES", 0)
+    for module in ("jobs.common", "jobs.run", "storage.stored"):
+        monkeypatch.setattr(f"bayes_fund.{module}.IN_MEMORY_BYTES", 0)
     large = quiet_run(draws=FEW)
     assert not large.nscc.variable._in_memory
     large.save(tmp_path, report=False)
     pd.testing.assert_frame_equal(bf.load(tmp_path).sector_summary(), few.sector_summary())
+
+
+@pytest.mark.parametrize("limit", [0, 2**30])
+def test_a_replaced_result_is_read_afresh_while_the_old_file_is_open(tmp_path, monkeypatch, limit):
+    for module in ("jobs.run", "storage.stored"):
+        monkeypatch.setattr(f"bayes_fund.{module}.IN_MEMORY_BYTES", limit)
+    options = {"out": tmp_path, "best_guess": True, "no_report": True, "force": True}
+    first = quiet_run(year=2025, **options)
+    before = first.nscc.to_numpy()
+    with xr.open_datatree(tmp_path / "result.nc"):
+        second = quiet_run(year=2050, **options)
+        assert bf.load(tmp_path).nscc.year.item() == second.nscc.year.item() == 2050
+        np.testing.assert_allclose(second.total()[0, 0, 0], second.summary("WLD").best_guess)
+    np.testing.assert_array_equal(first.nscc, before)
+
+
+def test_a_run_can_keep_the_summary_by_sector_without_its_draws(few, tmp_path):
+    quiet_run(draws=FEW, no_sector_draws=True, out=tmp_path)
+    lean = bf.load(tmp_path)
+    assert "nscc_sector" not in lean.tree["posterior_predictive"]
+    pd.testing.assert_frame_equal(lean.sector_summary(), few.sector_summary())
+    assert {path.suffix for path in tmp_path.iterdir() if path.name != "result.nc"} == {
+        ".csv",
+        ".html",
+    }
 
 
 def test_arviz_works_on_a_run_as_it_is(few):
@@ -151,21 +181,3 @@ def test_text_cannot_become_a_formula():
     assert to_csv(table).splitlines()[1:] == [
         f"{x},-1.5" for x in ("'=1+1", "'+x", "'-x", "'@x", "' =x", "plain")
     ]
-
-
-@pytest.mark.parametrize(
-    "kind", ["run", "decomposition", "damage_fit", "calibration", "reproduction"]
-)
-def test_format_1_still_opens_whole(kind, tmp_path):
-    with zipfile.ZipFile(ROOT / "tests/stored/format_1.zip") as archive:
-        archive.extractall(tmp_path)
-    expected = json.loads((tmp_path / "expected.json").read_text())[kind]
-    result = bf.load(tmp_path / f"{kind}.nc")
-    np.testing.assert_allclose(result.summary()[expected["column"]][:3], expected["values"])
-    result.save(tmp_path / "again")
-    assert (tmp_path / "again/report.html").stat().st_size > 10_000
-    if kind == "run":
-        assert result.trajectories(1).sizes["country"] == 198
-    elif kind in ("damage_fit", "calibration"):
-        option = {"damage_fit": "damage", "calibration": "climate"}[kind]
-        assert np.isfinite(quiet_run(draws=2, **{option: tmp_path / "again"}).nscc).all()

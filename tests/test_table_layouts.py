@@ -1,7 +1,5 @@
 """Other editions of the publishers' layouts, choices among their series, and their names for places."""
 
-# ruff: noqa: E501  (a row of a table stays on one line)
-
 import gzip
 import shlex
 import warnings

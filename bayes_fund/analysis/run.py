@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import cautions, statistics, summaries, yearly
+from bayes_fund.analysis import cautions, fans, statistics, summaries, yearly
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.summaries import Case, Members
 from bayes_fund.errors import InputError
@@ -132,6 +132,10 @@ class RunTables(SimulatedTables):
     def sector_summary(self) -> pd.DataFrame:
         """A row per place, year, rule and sector, with its share of the mean and of the variance."""
         return self._sector_summary.copy()
+
+    @cached_property
+    def _fans(self) -> dict[str, fans.Fan]:
+        return fans.fans(self._predictive, self.config["price_year"])
 
     def _needs_draws(self, what: str) -> None:
         if self.config["best_guess"]:

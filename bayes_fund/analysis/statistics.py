@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -41,28 +41,37 @@ def error_of_mean(draws: np.ndarray, scrambles: int) -> np.ndarray:
         return np.asarray(np.sqrt((gaps**2).sum(axis=0) * used / (used - 1)) / count)
 
 
+def quantiles(draws: np.ndarray, levels: Sequence[float]) -> np.ndarray:
+    """As ArviZ's, on a new last axis. One sort serves all levels, several times as fast."""
+    ranked = np.sort(np.ascontiguousarray(np.moveaxis(draws, 0, -1)), axis=-1)  # NaN goes last
+    last = np.maximum((~np.isnan(ranked)).sum(axis=-1, keepdims=True) - 1, 0)
+    at = last * np.asarray(levels)
+    below, above = (np.take_along_axis(ranked, k(at).astype(int), -1) for k in (np.floor, np.ceil))
+    with np.errstate(invalid="ignore"):
+        return np.asarray(below + (above - below) * (at % 1))
+
+
 def describe(draws: np.ndarray, scrambles: int = 0, quick: bool = False) -> Arrays:
     """For independent draws the Monte Carlo error is ArviZ's, or with `quick` just sd/√n."""
-    from arviz_stats.base import array_stats
 
     def mcse(series: np.ndarray) -> float:
+        from arviz_stats.base import array_stats
+
         if len(series) < 4:
             return math.nan
         return array_stats.mcse(series[None]) if np.ptp(series) else 0.0
 
     count = np.isfinite(draws).sum(axis=0)
+    whole = bool((count == len(draws)).all())
     with warnings.catch_warnings(action="ignore"):
-        sd = np.nanstd(draws, axis=0, ddof=1)
-        quantiles = array_stats.quantile(
-            draws, list(QUANTILES.values()), axis=0, skipna=bool((count < len(draws)).any())
-        )
+        found = quantiles(draws, list(QUANTILES.values()))
         return {
-            "mean": np.nanmean(draws, axis=0),
+            "mean": (np.mean if whole else np.nanmean)(draws, axis=0),
             "mcse": error_of_mean(draws, scrambles)
             if scrambles or quick
             else _each_series(mcse, draws),
-            "sd": sd,
-            **{name: quantiles[..., k] for k, name in enumerate(QUANTILES)},
+            "sd": (np.std if whole else np.nanstd)(draws, axis=0, ddof=1),
+            **{name: found[..., k] for k, name in enumerate(QUANTILES)},
             "prob_positive": (draws > 0).sum(axis=0) / count,
         }
 

@@ -37,10 +37,9 @@ class Case:
 
     def summed(self, by_country: np.ndarray, members: Members) -> np.ndarray:
         """A column for each entry of `members`."""
-        index = self.best.indexes["country"]
-        sums = [
-            by_country[..., index.get_indexer(codes)].sum(axis=-1) for codes in members.values()
-        ]
+        index = {code: k for k, code in enumerate(self.best.indexes["country"].tolist())}
+        columns = ([index[code] for code in codes] for codes in members.values())
+        sums = [by_country[..., at].sum(axis=-1) for at in columns]
         return np.stack(sums, axis=-1)
 
     def sector_blocks(self) -> Iterator[tuple[slice, np.ndarray]]:

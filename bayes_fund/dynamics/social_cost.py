@@ -2,12 +2,12 @@
 
 import pytensor.tensor as pt
 
+from bayes_fund.dynamics.conditions import income_per_head
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand
 from bayes_fund.dynamics.model import Model
 from bayes_fund.dynamics.world import Year
 
 SECTOR, LIMIT = "sector/", "met_"
-BY_DECADE = ("income_per_head", "loss_share")
 GT_CO2_PER_MT_CARBON = 44 / 12 / 1000
 
 
@@ -30,9 +30,10 @@ def social_costs(model: Model) -> Tensors:
         paths["co2_emissions"] = year.emissions.co2 * GT_CO2_PER_MT_CARBON
         records = {name: expand(x, (runs, draws, 1))[0, :, 0] for name, x in paths.items()}
         society = year.conditions.society
-        records["income_per_head"] = model.base(society.income_per_head)
-        loss = sum(map(model.base, year.outcome.losses.values()))
-        records["loss_share"] = loss / model.base(society.income)
+        records |= {name: model.base(getattr(society, name)) for name in ("income", "population")}
+        records["loss"] = expand(
+            sum(map(model.base, year.outcome.losses.values())), (draws, places)
+        )
         if year.national:
             tonnes = (c.tonnes_of_gas[k] * model.base(x) for k, x in enumerate(year.national))
             records["emissions"] = sum(tonnes)
@@ -44,10 +45,18 @@ def social_costs(model: Model) -> Tensors:
     costs = {key: paths.final[key] * (model.per_tonne / paths.anchor_weight) for key in sums}
     costs["anchor_income"] = paths.anchor_income
     outputs = {key: x.transpose(2, 3, 1, 0) for key, x in costs.items()}
-    for name, x in paths.records.items():
-        x = model.in_emission_years(x) if name == "emissions" else x
-        x = x[structure.decades(x.type.shape[0])] if name in BY_DECADE else x
-        outputs[name] = pt.moveaxis(x, 0, -1)
+    records = dict(paths.records)
+    decades = structure.decades(records["loss"].type.shape[0])
+    income, people, loss = (records.pop(name)[decades] for name in ("income", "population", "loss"))
+    records |= {
+        "income_per_head": income_per_head(income, people),
+        "loss_share": loss / income,
+        "world_income_per_head": income_per_head(income.sum(axis=-1), people.sum(axis=-1)),
+        "world_loss_share": loss.sum(axis=-1) / income.sum(axis=-1),
+    }
+    if "emissions" in records:
+        records["emissions"] = model.in_emission_years(records["emissions"])
+    outputs |= {name: pt.moveaxis(x, 0, -1) for name, x in records.items()}
     for name in sorted(structure.limits.keys() & paths.final.keys()):
         outputs[LIMIT + name] = (model.base(paths.final[name]).max(axis=1) > 0).astype("float64")
     return outputs

@@ -42,8 +42,8 @@ class Structure:
         return BASE_YEAR if self.national else 1951
 
     def decades(self, years: int) -> np.ndarray:
-        """Which of this many years end in 0."""
-        return np.arange(-self.first_year % 10, years, 10)
+        """Which of this many years end in 0, and the last."""
+        return np.union1d(np.arange(-self.first_year % 10, years, 10), [years - 1])
 
     @property
     def limits(self) -> dict[str, str]:

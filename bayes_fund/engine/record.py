@@ -34,6 +34,8 @@ OUTPUTS = {
     "co2_emissions": (("time",), "the world's CO2 emissions, with land use", "Gt CO2"),
     "income_per_head": (("country", "decade"), "income per head", "US$"),
     "loss_share": (("country", "decade"), "all losses over income", "1"),
+    "world_income_per_head": (("decade",), "the world's income per head", "US$"),
+    "world_loss_share": (("decade",), "the world's losses over its income", "1"),
 }
 ROUGH = ("income_per_head", "loss_share")  # only drawn in figures, so kept in single precision
 
@@ -71,7 +73,7 @@ def coordinates(experiment: Experiment) -> dict[str, Any]:
         "discount": list(experiment.options.discount),
         "sector": list(experiment.damages.equations.sectors),
         "time": experiment.years,
-        "decade": experiment.years[experiment.years % 10 == 0],
+        "decade": experiment.years[experiment.structure(1).decades(len(experiment.years))],
         **{dim: list(REGIONS) for dim in ("region", "destination", "origin")},
     }
 

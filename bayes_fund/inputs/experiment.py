@@ -36,6 +36,7 @@ GASES = {
     "N2O": (28 / 44 / 1e6, 3e4),
     "SF6": (1e-3, 300.0),
 }
+RELEASED = ("posterior_v1", "fund39n", "fund39")  # recipes that keep the numbers of 0.1.0
 FUND_PULSE_TONNES, FUND_PULSE_YEARS = 1e7, 10
 YEAR_RANGE = {"countries": (BASE_YEAR + 1, scenarios.LAST_YEAR), "regions": (1952, 3000)}
 
@@ -182,9 +183,16 @@ def _settled(options: Options) -> tuple[Options, list[str]]:
         "discount": tuple(dict.fromkeys(rule.spec for rule in _rules(options))),
     }
     warnings = []
+    if options.model.casefold() in RELEASED and any(rule.shape.net for rule in _rules(options)):
+        warnings.append(
+            "EPA's rule follows the world's income net of damages. Version 0.1.0 used income before "
+            'damages, each country\'s own by default: a recipe with epa_income = "gross" gives that.'
+        )
     if options.places != "countries" or names["gas"] != "CO2":
         if options.bound and "bound" in options.model_fields_set:
-            warnings = ["--bound was not applied: it only bounds a national model's CO2 results."]
+            warnings.append(
+                "--bound was not applied: it only bounds a national model's CO2 results."
+            )
         names["bound"] = None
     return options.model_copy(update=names), warnings
 

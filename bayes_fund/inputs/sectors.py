@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pytensor.tensor as pt
 from pytensor.graph.traversal import ancestors
 from pytensor.tensor.random.op import RandomVariable
@@ -51,13 +50,12 @@ def _try_out(sector: AddedSector) -> None:
     values = {key: pt.tensor(shape=(3, 1), dtype="float64") for key in sector.parameters}
     try:
         loss = pt.as_tensor(sector.function(given, **values))
-        fits = np.broadcast_shapes(loss.type.shape, national.type.shape) == national.type.shape
     except Exception as error:
         raise InputError(
             f"The function of '{sector.name}' failed on PyTensor values: {error!r}. Write it with "
             "arithmetic and pytensor.tensor, with pt.switch for `if`."
         ) from error
-    if not fits:
+    if loss.ndim > national.ndim or loss.type.shape[-1:] not in ((), (1,), (places,)):
         raise InputError(f"'{sector.name}' must give one loss for all countries, or one for each.")
     if any(x.owner and isinstance(x.owner.op, RandomVariable) for x in ancestors([loss])):
         raise InputError(f"'{sector.name}' draws random numbers. Give them as priors instead.")

@@ -27,11 +27,11 @@ RUN_COLUMNS = [
 ]
 
 
-def _numbers(values: Any) -> Any:
+def _numbers(values: Any, digits: int = 5) -> Any:
     def short(x: Any) -> Any:
         if isinstance(x, list):
             return [short(item) for item in x]
-        return (float(f"{x:.5g}") or 0) if math.isfinite(x) else None
+        return (float(f"{x:.{digits}g}") or 0) if math.isfinite(x) else None
 
     return short(np.asarray(values, dtype=float).tolist())
 
@@ -66,7 +66,7 @@ def run_payload(result: RunTables) -> dict[str, Any]:
         rows = views.select(summary, **at)
         case |= {name: _numbers(rows[name]) for name in RUN_COLUMNS + ["heavy_tail"] * sampled}
         sectors = views.select(result._sector_summary, **at)
-        case["sectors"] = _by_place(sectors, ["mean", "best_guess"], len(rows))
+        case["sectors"] = _by_place(sectors, ["mean", "mcse", "best_guess"], len(rows))
         case["edges"] = {
             name: [
                 style.class_edges((rows[name].to_numpy() / divisor)[1:]) for divisor in (1, people)
@@ -82,6 +82,10 @@ def run_payload(result: RunTables) -> dict[str, Any]:
             case["spans"] = _numbers([edges[[0, -1]] for _, edges in bins])
     return data | {
         "sampled": sampled,
+        "fans": {
+            name: vars(fan) | {"years": fan.years.tolist(), "quantiles": _numbers(fan.quantiles, 3)}
+            for name, fan in result._fans.items()
+        },
         "people": _numbers(people),
         "statistics": list(style.STATISTICS.items())[0 if sampled else -1 :],
         "placeOf": views.place_of_country(result).to_dict(),
@@ -99,7 +103,7 @@ def decomposition_payload(result: DecompositionTables) -> dict[str, Any]:
     for case in data["cases"]:
         at = {"year": case["year"], "discount": case["discount"]}
         rows = views.select(places, **at)
-        case |= {name: _numbers(rows[name]) for name in ("mean", "best_guess", "premium")}
+        case |= {name: _numbers(rows[name]) for name in ("mean", "mcse", "best_guess", "premium")}
         case["between"] = _numbers(rows.get("share_between", []))
         case["leaders"] = [
             list(map(style.label, x.split())) for x in (rows.leader + " " + rows.rivals).fillna("")

@@ -32,8 +32,17 @@ def costs(result: RunTables, rows: pd.DataFrame) -> str:
 
 def liabilities(result: RunTables, rows: pd.DataFrame) -> str:
     money = ["best_guess"] + ["mean", "mcse", "q05", "q95"] * (not result.config["best_guess"])
-    shown = rows.assign(emissions_mt=rows.emissions / 1e6, **{name: rows[name] / 1e9 for name in [*money, "mcse"]})
-    columns = ["name", "year", "discount", "emissions_mt", *money, *["prob_positive"] * (len(money) > 1)]
+    shown = rows.assign(
+        emissions_mt=rows.emissions / 1e6, **{name: rows[name] / 1e9 for name in [*money, "mcse"]}
+    )
+    columns = [
+        "name",
+        "year",
+        "discount",
+        "emissions_mt",
+        *money,
+        *["prob_positive"] * (len(money) > 1),
+    ]
     title = f"Net liability for one year's {result.config['gas']}, in billion {rows.unit.iloc[0]}. A positive figure owes."
     return f"{title}\n\n{aligned(with_supported_digits(shown)[columns])}"
 

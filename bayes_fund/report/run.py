@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.decomposition import DecompositionTables
-from bayes_fund.analysis.formats import describe_run, headline_case, with_supported_digits
+from bayes_fund.analysis.formats import describe_run, headline_case, rounded, with_supported_digits
 from bayes_fund.analysis.run import RunTables
 from bayes_fund.errors import choose
 from bayes_fund.readers.places import WORLD
@@ -48,7 +48,7 @@ def distribution(
 ) -> Figure:
     result._needs_draws("A distribution")
     case = views.chosen_case(result, year, discount)
-    row = views.select(result.summary(country), **case).iloc[0]
+    row = with_supported_digits(views.select(result.summary(country), **case)).iloc[0]
     draws = result.total(country, bounded=True).sel(case).to_numpy().ravel()
     shares, edges = views.histogram(draws, [row[name] for name in style.STATISTICS])
     figure, axes = canvas(7, 3.6)
@@ -57,7 +57,9 @@ def distribution(
     for (name, text), dashes, colour in zip(
         style.STATISTICS.items(), ("-", ":", "--"), style.PALETTE, strict=False
     ):
-        axes.axvline(row[name], color=colour, linestyle=dashes, label=f"{text}: {row[name]:.3g}")
+        axes.axvline(
+            row[name], color=colour, linestyle=dashes, label=f"{text}: {rounded(row[name])}"
+        )
     axes.set(
         xlabel=f"{result.unit} (the outer 2% of draws may lie beyond the axis)", ylabel="% of draws"
     )
@@ -82,6 +84,26 @@ def sectors(
         xlabel=f"{result.unit} (a loss is positive)",
         title=_title(result, result._places.name(code), case),
     )
+    return figure
+
+
+def paths(result: RunTables, country: str = WORLD) -> Figure:
+    code, fans = result._code(country), result._fans
+    figure, grid = canvas(9, 5.6, 2, 2)
+    for axes, fan in zip(grid.flat, fans.values(), strict=False):
+        at = (WORLD, *result._places.codes).index(code) if len(fan.quantiles) > 1 else 0
+        low, lower, median, upper, high = fan.quantiles[at]
+        band = {"color": style.PALETTE[0], "linewidth": 0}
+        axes.fill_between(fan.years, low, high, alpha=0.15, label="90% of draws", **band)
+        axes.fill_between(fan.years, lower, upper, alpha=0.3, label="66% of draws", **band)
+        axes.plot(fan.years, median, color=style.PALETTE[0], label="Median")
+        axes.set(xlabel="Year", ylabel=fan.caption, yscale="log" if fan.logarithmic else "linear")
+        axes.yaxis.set_major_formatter(lambda x, _: f"{x:,.10g}".replace("-", "−"))
+        axes.yaxis.set_minor_formatter(lambda *_: "")
+        axes.set_title(result._places.name(code if len(fan.quantiles) > 1 else WORLD))
+    for axes in grid.flat[len(fans) :]:
+        axes.set_axis_off()
+    grid.flat[0].legend(loc="upper left")
     return figure
 
 
@@ -138,7 +160,9 @@ def _decomposition_context(result: DecompositionTables) -> dict[str, Any]:
 
 
 RUN = Page(
-    "run.html", {"map": cost_map, "distribution": distribution, "sectors": sectors}, _run_context
+    "run.html",
+    {"map": cost_map, "distribution": distribution, "sectors": sectors, "paths": paths},
+    _run_context,
 )
 DECOMPOSITION = Page(
     "decomposition.html", {"indices": indices, "sectors": sectors}, _decomposition_context

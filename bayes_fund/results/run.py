@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
-
 import pandas as pd
+import xarray as xr
 
 from bayes_fund.analysis import liability
 from bayes_fund.analysis.run import Groups, Names, RunTables
@@ -44,7 +43,9 @@ class Result(RunTables, StoredResult, kind="run"):
             return f"{printing.heading(self)}\n{printing.costs(self, rows)}"
         return render(rows, output)
 
-    def liability(self, countries: Names | None = None, groups: Groups | None = None) -> pd.DataFrame:
+    def liability(
+        self, countries: Names | None = None, groups: Groups | None = None
+    ) -> pd.DataFrame:
         """The harm that a year's emissions do to others, less the harm suffered from theirs, in US$.
 
         It is taken within each draw. A positive figure owes.

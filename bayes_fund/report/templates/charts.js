@@ -24,6 +24,15 @@ function number(x) {
   return text.replace(/^-/, "−");
 }
 
+// No digit past the first of the Monte Carlo error, and at most `digits` of them.
+function supported(x, error, digits = 3) {
+  if (!x || !error) return number(x);
+  const place = (y) => Number(y.toExponential(9).split("e")[1]), last = Math.max(place(error), place(x) - digits + 1);
+  if (last < -6) return place(x) < last ? "0" : x.toExponential(place(x) - last).replace(/^-/, "−");
+  const decimals = Math.max(0, -last), near = Math.round(x / 10 ** last) * 10 ** last || 0;
+  return near.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }).replace(/^-/, "−");
+}
+
 function tickText(x) {
   const plain = Number(x.toPrecision(6)), size = Math.abs(plain);
   const text = size && size < 1e-4 ? plain.toExponential() : plain.toLocaleString("en-US", { maximumFractionDigits: 6 });
@@ -65,7 +74,7 @@ function bars(id, labels, series, caption) {
     series.forEach((s, n) => {
       const ends = [x(0), x(s.values[k])], at = y + 2 + n * thick;
       const box = { x: Math.min(...ends), y: at, width: Math.abs(ends[1] - ends[0]), height: thick };
-      const hint = node("title", {}, `${labels[k]}, ${s.name}: ${number(s.values[k])}`);
+      const hint = node("title", {}, `${labels[k]}, ${s.name}: ${supported(s.values[k], s.errors?.[k])}`);
       parts.push(node("rect", { ...box, fill: data.colours.series[n] }, hint));
       if (s.low) parts.push(line(x(s.low[k]), at + thick / 2, x(s.high[k]), at + thick / 2));
     });
@@ -75,6 +84,29 @@ function bars(id, labels, series, caption) {
     text(left + 23 + 125 * n, 13, s.name, "start"),
   ]);
   chart(id, bottom + 42, caption, legend, parts, line(x(0), top, x(0), bottom), axis(low, high, x, bottom, caption, 5));
+}
+
+// `rows` are the 5, 17, 50, 83 and 95% quantiles by year.
+function fan(id, { years, caption, logarithmic }, rows) {
+  const shown = rows.map((row) => row.map((v) => (logarithmic && v !== null ? Math.log10(v) : v)));
+  const all = shown.flat().filter(Number.isFinite), top = 24, bottom = 200;
+  if (!all.length) return byId(id).replaceChildren();
+  const low = logarithmic ? Math.min(...all) - 0.1 : Math.min(0, ...all);
+  const high = Math.max(...all, low + (logarithmic ? 0.5 : 1e-6));
+  const x = scale(years[0], years.at(-1), 66, WIDTH - 18), y = scale(low, high, bottom, top);
+  const points = (row) => row.flatMap((v, t) => (Number.isFinite(v) ? [`${x(years[t])} ${y(v)}`] : []));
+  const band = (a, b, opacity) =>
+    node("path", { d: `M${[...points(a), ...points(b).reverse()].join("L")}Z`, fill: data.colours.series[0], opacity });
+  const steps = high - low > 2.5 ? [1] : high - low > 1.2 ? [1, 3] : [1, 2, 5];
+  const marks = logarithmic
+    ? Array.from({ length: 12 }, (_, k) => steps.map((m) => k + Math.log10(m))).flat().filter((v) => v >= low && v <= high)
+    : ticks(low, high, 5);
+  chart(id, bottom + 24, caption, text(0, 12, caption, "start"),
+    marks.flatMap((v) => [line(66, y(v), WIDTH - 18, y(v), { stroke: "#e2e6ea" }), text(60, y(v) + 4, tickText(logarithmic ? 10 ** v : v), "end")]),
+    band(shown[0], shown[4], 0.15), band(shown[1], shown[3], 0.3),
+    node("path", { d: `M${points(shown[2]).join("L")}`, fill: "none", stroke: data.colours.series[0], "stroke-width": 2 }),
+    line(66, bottom, WIDTH - 18, bottom),
+    ticks(years[0], years.at(-1), 5).flatMap((t) => [line(x(t), bottom, x(t), bottom + 4), text(x(t), bottom + 17, String(t))]));
 }
 
 function fill(id, entries) {

@@ -3,7 +3,7 @@ function drawLeaders() {
   table.tBodies[0].replaceChildren(...table.dataset.codes.split(" ").map((code) => {
     const k = data.codes.indexOf(code), [leader, ...rivals] = c.leaders[k];
     return node("tr", {}, node("td", {}, placeButton(k)), node("td", {}, leader ?? "–"),
-      node("td", {}, rivals.join(", ") || "–"), numberCell(number(c.premium[k])));
+      node("td", {}, rivals.join(", ") || "–"), numberCell(supported(c.premium[k], c.mcse[k])));
   }));
 }
 
@@ -11,8 +11,8 @@ function drawPlace() {
   const c = currentCase(), k = currentPlace(), prefix = byId("ranks").value;
   const [leader, ...rivals] = c.leaders[k];
   byId("place-words").textContent =
-    `In ${data.unit}, the mean is ${number(c.mean[k])} and the best guess ${number(c.best_guess[k])}, ` +
-    `so uncertainty adds ${number(c.premium[k])}.` +
+    `In ${data.unit}, the mean is ${supported(c.mean[k], c.mcse[k])} and the best guess ${number(c.best_guess[k])}, ` +
+    `so uncertainty adds ${supported(c.premium[k], c.mcse[k])}.` +
     (leader ? ` ${leader} leads` : "") +
     (rivals.length ? `, but cannot be told apart from: ${rivals.join(", ").toLowerCase()}.` : leader ? "." : "") +
     (c.between[k] > 1e-9 ? ` ${Math.round(100 * c.between[k])}% of the variance lies between the damage forms.` : "");

@@ -8,6 +8,9 @@ if (data.cases.some((c) => c.n_failed.some(Boolean))) COLUMNS.push(["n_failed", 
 const sorting = { key: COLUMNS[2][0], descending: true };
 const folded = (words) => words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
 const isText = (key) => key === "name" || key === "code";
+const DIGITS = { mean: 3, mcse: 1, q05: 2, q50: 2, q95: 2 };
+const figure = (c, key, k, per = 1) =>
+  key in DIGITS && c[key][k] !== null ? supported(c[key][k] / per, c.mcse[k] / per, DIGITS[key]) : number(c[key][k] && c[key][k] / per);
 
 function drawMap() {
   const c = currentCase(), statistic = byId("statistic").value, perHead = Number(byId("basis").value);
@@ -18,7 +21,7 @@ function drawMap() {
     const value = c[statistic][k] / (perHead ? data.people[k] : 1);
     const fill = data.colours.scale[edges.filter((edge) => value >= edge).length];
     const more = { fill, "data-code": data.codes[k], class: k === currentPlace() ? "chosen" : "" };
-    return node(tag, { ...attributes, ...more }, node("title", {}, `${data.names[k]}: ${number(value)} (${unit})`));
+    return node(tag, { ...attributes, ...more }, node("title", {}, `${data.names[k]}: ${figure(c, statistic, k, perHead ? data.people[k] : 1)} (${unit})`));
   };
   byId("map").replaceChildren(
     ...Object.entries(data.outlines.rings).map(([code, rings]) =>
@@ -40,7 +43,7 @@ function cell(c, key, k) {
   if (key === "code") return node("td", {}, data.codes[k]);
   if (key.startsWith("n_")) return numberCell(String(c[key][k]));
   if (key === "prob_positive") return numberCell(`${Math.round(100 * c[key][k])}%`);
-  return numberCell(number(c[key][k]) + (key === "mean" && c.heavy_tail[k] ? "*" : ""));
+  return numberCell(figure(c, key, k) + (key === "mean" && c.heavy_tail[k] ? "*" : ""));
 }
 
 function drawTable() {
@@ -68,7 +71,7 @@ function drawDistribution(c, k) {
     const look = { stroke: data.colours.series[n], "stroke-width": 2, "stroke-dasharray": ["none", "2 3", "7 3"][n] };
     const at = 30 + 122 * n;
     return [line(x(c[key][k]), top, x(c[key][k]), bottom, look), line(at, 10, at + 18, 10, look),
-      text(at + 23, 14, words, "start"), text(at + 23, 29, number(c[key][k]), "start")];
+      text(at + 23, 14, words, "start"), text(at + 23, 29, figure(c, key, k), "start")];
   });
   chart("distribution", bottom + 42, `Distribution of the cost for ${data.names[k]}`,
     node("rect", band),
@@ -81,14 +84,15 @@ function drawDistribution(c, k) {
 function drawPlace() {
   const c = currentCase(), k = currentPlace();
   byId("place-words").textContent = data.sampled
-    ? `In ${data.unit}, the mean cost is ${number(c.mean[k])}, against a best guess of ${number(c.best_guess[k])}. ` +
-      `The 90% interval runs from ${number(c.q05[k])} to ${number(c.q95[k])}, and ` +
+    ? `In ${data.unit}, the mean cost is ${figure(c, "mean", k)}, against a best guess of ${number(c.best_guess[k])}. ` +
+      `Within the model, the 90% interval runs from ${figure(c, "q05", k)} to ${figure(c, "q95", k)}, and ` +
       `${Math.round(100 * c.prob_positive[k])}% of draws are a loss.` +
       (c.heavy_tail[k] ? " The tail is too heavy for the mean to be trusted." : "")
     : `In ${data.unit}, the best guess is ${number(c.best_guess[k])}.`;
   if (data.sampled) drawDistribution(c, k);
   const shown = data.statistics.filter(([key]) => key in c.sectors);
-  bars("sectors", data.sectors, shown.map(([key, name]) => ({ name, values: c.sectors[key][k] })), data.unit);
+  bars("sectors", data.sectors, shown.map(([key, name]) => ({ name, values: c.sectors[key][k], errors: key === "mean" ? c.sectors.mcse[k] : null })), data.unit);
+  for (const [name, each] of Object.entries(data.fans)) fan(`fan-${name}`, each, each.quantiles[k] ?? each.quantiles[0]);
 }
 
 for (const [key, words] of COLUMNS) {
