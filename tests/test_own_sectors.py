@@ -46,12 +46,13 @@ def test_it_appears_in_summaries_the_decomposition_and_the_report(few, tmp_path)
     )
     assert '"Labour"' in (tmp_path / "report.html").read_text("utf-8")
     assert result.trajectories(1).loss.sel(sector="labour").any()
-    indices = quietly(bf.decompose, draws=16).indices().query("code == 'WLD'").set_index("group")
-    assert (indices.total_order["labour"] > 0).all()
     sectors.ADDED.clear()
     assert bf.load(tmp_path).summary().equals(result.summary())
     with pytest.raises(bf.InputError, match="register_sector"):
         bf.load(tmp_path).trajectories()
+    bf.register_sector("labour", per_degree, {"slope": pm.Normal.dist(1, 0.5)}, replaces="all")
+    indices = quietly(bf.decompose, draws=16).indices().query("code == 'WLD'").set_index("group")
+    assert (indices.total_order["labour"] > 0).all()
 
 
 @pytest.mark.slow

@@ -43,7 +43,8 @@ def liabilities(result: RunTables, rows: pd.DataFrame) -> str:
         *money,
         *["prob_positive"] * (len(money) > 1),
     ]
-    title = f"Net liability for one year's {result.config['gas']}, in billion {rows.unit.iloc[0]}. A positive figure owes."
+    title = f"Net liability for one year's {result.config['gas']}, in billion {rows.unit.iloc[0]}."
+    title += " A positive figure owes."
     return f"{title}\n\n{aligned(with_supported_digits(shown)[columns])}"
 
 

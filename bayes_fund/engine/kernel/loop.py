@@ -137,7 +137,7 @@ class Loop:
     def __call__(
         self, sizes: Mapping[int, int], wanted: Mapping[int, np.ndarray], years: int, *given: Any
     ) -> list[Any]:
-        """Takes and gives what its PyTensor loop does. A record in `wanted` comes back indexed by those years."""
+        """As its PyTensor loop, but a record in `wanted` comes back indexed by those years."""
         drivers, states, records = self.counts
         years, pulses, block = int(years), sizes[PULSES], self.block
         given = (*given[: drivers + states], *given[drivers + states + records :])
