@@ -110,8 +110,9 @@ _job(
 _job(
     "prices",
     "Find the carbon prices that countries set alone, in coalitions and all together.",
-    flags.without(flags.SIMULATING, "year", "gas", "tax")
-    | {"coalition": flags.Coalition, "stability": flags.Stability},
+    flags.without(flags.SIMULATING, "year", "gas", "tax", "bound", "no_bound")
+    | {"coalition": flags.Coalition, "stability": flags.Stability}
+    | {"draws": flags.PriceDraws, "discount": flags.PriceRule},
 )
 _job("decompose", "Find which parameters make the cost uncertain.", flags.SIMULATING)
 _job(

@@ -152,6 +152,10 @@ Weight = Annotated[
     _flag(WORLD, "NAME=W", "A body's weight in the pool; repeatable. Default: equal."),
 ]
 BaseYear = Annotated[int | None, _flag(ASKED, "YEAR", "The year to discount to.")]
+PriceDraws = Annotated[int | None, _flag(WORLD, "N", "Draws in each pass. Default: 512.")]
+PriceRule = Annotated[
+    list[str] | None, _flag(ASKED, "RULE", "One discounting rule. Default: ramsey:0.01,1,world.")
+]
 Coalition = Annotated[
     list[str] | None,
     _flag(ASKED, "GROUP", "Countries that set one price: EU27, or Club=EU27,USA,CHN. Repeatable."),
