@@ -1,88 +1,51 @@
 """The baseline: the engine's own graph, evaluated one NumPy call at a time on a batch of draws."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
-from pytensor.graph.basic import Constant
-from pytensor.graph.traversal import toposort
-from pytensor.scan.op import Scan
-from pytensor.tensor.blockwise import Blockwise
-from pytensor.tensor.elemwise import DimShuffle, Elemwise
-from pytensor.tensor.math import Sum
+from pytensor.graph import Apply
+from pytensor.graph.replace import clone_replace
 
-type Function = Callable[..., Sequence[Any]]
-
-
-def _loop(op: Scan) -> Function:
-    step = as_numpy(op.inner_inputs, op.inner_outputs)
-
-    def run(*inputs: Any) -> list[Any]:
-        outer = list(inputs)
-        states, history = op.outer_untraced_sit_sot(outer), []
-        for year in range(int(outer[0])):
-            drivers = [x[year] for x in op.outer_seqs(outer)]
-            made = list(step(*drivers, *states, *op.outer_non_seqs(outer)))
-            states = op.inner_untraced_sit_sot_outs(made)
-            history.append(op.inner_nitsot_outs(made))
-        return [*(np.stack(path) for path in zip(*history, strict=True)), *states]
-
-    return run
+from bayes_fund.dynamics.social_cost import total_cost
+from bayes_fund.engine import compiler, draws
+from bayes_fund.engine.plan import Plan
+from bayes_fund.inputs.experiment import Experiment
 
 
-def _operation(node: Any) -> Function:
-    op = node.op
-    if isinstance(op, Scan):
-        return _loop(op)
-    if isinstance(op, Elemwise) and getattr(op.scalar_op, "nfunc_spec", None):
-        name, arity, _ = op.scalar_op.nfunc_spec
-        call = getattr(np, name)
-        return lambda *x: [reduce(call, x) if len(x) > arity else call(*x)]
-    if isinstance(op, DimShuffle):
-        return lambda x: [
-            np.expand_dims(
-                np.transpose(x, op.shuffle + op.drop).squeeze(
-                    tuple(range(len(op.shuffle), np.ndim(x)))
-                ),
-                op.augment,
+def _loop(node: Apply, kept: Sequence[int]) -> Callable[..., Any]:
+    """Each value is computed once a year, and only the records that are read are kept."""
+    op, first = node.op, dict[Any, Any]()
+    shared = zip(op.outer_non_seqs(node.inputs), op.inner_non_seqs(op.inner_inputs), strict=True)
+    outputs = clone_replace(op.inner_outputs, {x: first.setdefault(y, x) for y, x in shared})
+    records = [k for k in kept if k < op.info.n_nit_sot]
+    states = range(op.info.n_nit_sot, len(outputs))
+    inputs = {str(k): x for k, x in enumerate(op.inner_inputs)}
+    year = Plan.of(inputs, {str(k): outputs[k] for k in (*records, *states)}, _loop)
+
+    def run(*given: Any) -> list[Any]:
+        outer = list(given)
+        state, paths = op.outer_untraced_sit_sot(outer), {k: list[Any]() for k in records}
+        for drivers in zip(*op.outer_seqs(outer), strict=True):
+            made = year(
+                dict(zip(inputs, (*drivers, *state, *op.outer_non_seqs(outer)), strict=True))
             )
-        ]
-    if isinstance(op, Sum):
-        return lambda x: [x.sum(axis=op.axis)]
-    if isinstance(op, Blockwise) and "Dot" in str(op.core_op):
-        return lambda a, b: [a @ b]
-
-    def perform(*inputs: Any) -> list[Any]:
-        cells: list[list[Any]] = [[None] for _ in node.outputs]
-        op.perform(node, list(inputs), cells)
-        return [cell[0] for cell in cells]
-
-    return perform
-
-
-def as_numpy(inputs: Sequence[Any], outputs: Sequence[Any]) -> Function:
-    """Temporaries are freed at their last use, as they would be in code written by hand."""
-    nodes = list(toposort(outputs))
-    used = [x for node in nodes for x in node.inputs] + list(outputs)
-    constants = {x: x.data for x in used if isinstance(x, Constant)}
-    last_use = {x: node for node in nodes for x in node.inputs if x not in outputs}
-    steps = [
-        (
-            _operation(node),
-            node.inputs,
-            node.outputs,
-            {x for x in node.inputs if last_use.get(x) is node},
-        )
-        for node in nodes
-    ]
-
-    def run(*values: Any) -> list[Any]:
-        known = constants | dict(zip(inputs, values, strict=True))
-        for operation, reads, writes, finished in steps:
-            known.update(zip(writes, operation(*[known[x] for x in reads]), strict=True))
-            for x in finished:
-                del known[x]
-        return [known[x] for x in outputs]
+            state = [made[str(k)] for k in states]
+            for k, path in paths.items():
+                path.append(made[str(k)])
+        return [*(np.array(paths.get(k, ())) for k in range(op.info.n_nit_sot)), *state]
 
     return run
+
+
+def in_numpy(experiment: Experiment, size: int) -> Callable[[], np.ndarray]:
+    """A function that draws `size` sets of parameters and gives their national costs."""
+    fixed = experiment.arrays()
+
+    def inputs() -> dict[str, np.ndarray]:
+        values = draws.best_guess(experiment) | draws.sample(experiment, range(size))
+        return fixed | draws.graph_inputs(experiment, values, size)
+
+    shapes = {name: x.shape for name, x in inputs().items()}
+    plan = Plan.of(*compiler.build_graph(experiment.structure(size), shapes, total_cost), _loop)
+    return lambda: experiment.prices * plan(inputs())["nscc"]

@@ -1,107 +1,44 @@
-"""Speed and memory, from one run: python -m benchmarks.speed [engine] [commands]
-
-Machines are noisy, so what is compared is measured in turn, several times, and the median counts.
-"""
+"""Speed and memory: python -m benchmarks.speed [engine] [commands]"""
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 
 import numpy as np
 
-from bayes_fund.engine import compiler, draws
-from bayes_fund.engine.simulator import SECTOR
-from bayes_fund.engine.workers import Batch, Job, Threads, split
-from bayes_fund.inputs.experiment import Experiment, prepare
-
-ROUNDS = 5
-DRAWS = 512
-NUMPY_BATCHES = (64, 128, 256, 512)
-
-
-def timed(work: Callable[[], object]) -> tuple[float, float]:
-    """Seconds on the clock, and of all cores together."""
-    wall, core = time.perf_counter(), time.process_time()
-    work()
-    return time.perf_counter() - wall, time.process_time() - core
-
-
-def exp_seconds() -> float:
-    """Per element, on an array that stays in the cache."""
-    x = np.random.default_rng(0).uniform(-5, 5, 4096)
-    out = np.empty_like(x)
-    return timed(lambda: [np.exp(x, out=out) for _ in range(20_000)])[1] / (20_000 * len(x))
-
-
-def numpy_run(experiment: Experiment, size: int, expected: np.ndarray) -> Callable[[], None]:
-    # Imported here to keep this process small while it measures the commands' memory.
-    import pytensor
-
-    from bayes_fund.engine import lowering
-    from benchmarks.numpy_baseline import as_numpy
-
-    def inputs() -> dict[str, np.ndarray]:
-        values = draws.best_guess(experiment) | draws.sample(experiment, range(size))
-        return fixed | draws.graph_inputs(experiment, values, size)
-
-    fixed = experiment.arrays()
-    shapes = {name: x.shape for name, x in inputs().items()}
-    needed, outputs = compiler.build_graph(experiment.structure(size), shapes, "social_costs", {})
-    graph = pytensor.function(
-        [*needed.values()], [*outputs.values()], mode=lowering.MODE
-    ).maker.fgraph
-    function = as_numpy(graph.inputs, graph.outputs)
-
-    def run() -> None:
-        given = inputs()
-        with np.errstate(all="ignore"):
-            results = zip(outputs, function(*(given[name] for name in needed)), strict=True)
-        costs = sum(x for name, x in results if name.startswith(SECTOR))
-        np.testing.assert_allclose(costs, expected[:size], rtol=1e-4, atol=1e-6)
-
-    return run
+ROUNDS = 3
+COUNTRY_YEARS = 2 * 198 * (2200 - 2018)  # of a draw, with and without the pulse
+SEVEN_YEARS = "2020:2080:10"
+SLOW = ("run --draws 10000", f"run --year {SEVEN_YEARS}", "evidence", "decompose")  # timed once
 
 
 def engine() -> None:
-    experiment = prepare({"price_year": 1995})
-    job, batches = Job(experiment, {}), [Batch(x) for x in split(DRAWS, 32)]
-    expected = job.run(Batch(range(max(NUMPY_BATCHES))))["nscc"]
+    # Imported here to keep this process small while it measures the commands' memory.
+    from bayes_fund.dynamics.damages import BODIES
+    from benchmarks import timing
 
-    def on(workers: int) -> Callable[[], object]:
-        return lambda: sum(1 for _ in Threads(workers).map(job, batches))
-
-    contenders = {"engine, 1 worker": (on(1), DRAWS), "engine, 2 workers": (on(2), DRAWS)}
-    contenders |= {
-        f"NumPy, batches of {n}": (numpy_run(experiment, n, expected), n) for n in NUMPY_BATCHES
-    }
-    on(2)()
-    times: dict[str, list[np.ndarray]] = {name: [] for name in contenders}
-    yardstick = []
-    for _ in range(ROUNDS):
-        yardstick.append(exp_seconds())
-        for name, (work, count) in contenders.items():
-            times[name].append(np.array(timed(work)) / count)
-    exp, per_draw = (
-        statistics.median(yardstick),
-        {k: np.median(x, axis=0) for k, x in times.items()},
+    x = np.random.default_rng(0).uniform(-5, 5, 4096)  # it stays in the processor's cache
+    out = np.empty_like(x)
+    times = timing.race(
+        {
+            "exp": (lambda: [np.exp(x, out=out) for _ in range(50_000)], 50_000 * len(x)),
+            "posterior_v1": timing.engine(model="posterior_v1"),
+            "posterior": timing.engine(),
+            "seven emission years": timing.engine(year=SEVEN_YEARS),
+            "two workers": timing.engine(workers=2),
+            **{name: timing.engine(damage=name) for name in (*BODIES, "bma") if name != "sectoral"},
+        }
     )
-    country_years = 2 * 198 * (experiment.options.last_year - 2018)  # with and without the pulse
+    exp = times.pop("exp")[1]
     print(f"NumPy's float64 exp: {1e9 * exp:.2f} ns an element")
-    for name, (wall, core) in per_draw.items():
-        exps = core / country_years / exp
+    for name, (_, core) in times.items():
         print(
-            f"{name:22} {1e3 * wall:5.1f} ms a draw, "
-            f"{1e3 * core:5.1f} ms of core time, {exps:4.0f} exps a country-year"
+            f"{name:22} {1e3 * core:5.1f} ms of core time a draw, {core / times['posterior'][1]:.2f} "
+            f"times posterior's, {core / COUNTRY_YEARS / exp:4.0f} exps a country-year"
         )
-    one, two, *baselines = per_draw.values()
-    print(
-        f"Engine over the best NumPy, core for core: {min(x[1] for x in baselines) / one[1]:.1f} times"
-    )
-    print(f"Two workers over one: {one[0] / two[0]:.2f} times")
+    print(f"Two workers over one: {times['posterior'][0] / times['two workers'][0]:.2f} times")
 
 
 def command(*arguments: str) -> tuple[float, float]:
@@ -124,9 +61,10 @@ def command(*arguments: str) -> tuple[float, float]:
 
 def commands() -> None:
     lines = {"import pymc, jax": ["-c", "import pymc, jax"]}
-    for line in ("--help", "run --best-guess --no-report", "run", "run --draws 10000", "decompose"):
+    for line in ("--help", "run --best-guess --no-report", "run", *SLOW):
         lines[line] = ["-m", "bayes_fund", *line.split()]
-    command(*lines["run --best-guess --no-report"])  # warms the cache
+    for line in ("run --best-guess", "evidence --draws 16"):  # these warm the cache
+        command("-m", "bayes_fund", *line.split())
     quick = list(lines)[:4]
     measured = {name: [command(*arguments)] for name, arguments in lines.items()}
     for _ in range(ROUNDS - 1):

@@ -140,6 +140,11 @@ class Plan:
             for node in graph.apply_nodes
             if isinstance(node.op, Scan)
         }
+        loops = {
+            node: compile_loop(node, [k for k, x in enumerate(node.outputs) if graph.clients[x]])
+            for node in picking
+        }
+        picking = {node: picks for node, picks in picking.items() if isinstance(loops[node], Loop)}
         wanted = {
             node: {k: x.inputs[1] for k, x in picks.items()} for node, picks in picking.items()
         }
@@ -153,9 +158,7 @@ class Plan:
         last_use = {x: node for node in nodes for x in reads[node] if x not in graph.outputs}
         steps = [
             Step(
-                compile_loop(node, [k for k, x in enumerate(node.outputs) if graph.clients[x]])
-                if node in wanted
-                else (_first if node in done else _in_numpy(node)),
+                loops.get(node) or (_first if node in done else _in_numpy(node)),
                 tuple(at[x] for x in node.inputs),
                 tuple(at[x] for x in node.outputs),
                 tuple(at[x] for x in set(reads[node]) if last_use.get(x) is node),

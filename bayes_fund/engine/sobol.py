@@ -8,7 +8,7 @@ hash-based Owen scrambling". So fixing or adding one parameter moves no other.
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -61,6 +61,13 @@ def _point(index: np.ndarray, dimension: int) -> np.ndarray:
     return np.asarray(np.bitwise_xor.reduce(bits * _directions()[:, dimension], axis=1))
 
 
+@lru_cache(maxsize=512)
+def _constants(key: int, scrambles: int, size: int) -> np.ndarray:
+    """For two permutations, by (constant, scramble, element)."""
+    raw = np.random.PCG64(key).random_raw((CONSTANTS, scrambles, size))
+    return np.stack([raw, raw >> 32]).astype(np.uint32)
+
+
 def dimensions(name: str, labels: Sequence[str], again: bool) -> dict[int, int]:
     """The Sobol' dimension of each leading element. A second sample has further dimensions."""
     found = {}
@@ -77,8 +84,7 @@ def uniform(
     """Numbers strictly between 0 and 1, by draw. `leading` comes from `dimensions`."""
     size, numbers = math.prod(shape), np.array(draws, dtype=np.uint32)
     index, scramble = np.divmod(numbers, np.uint32(scrambles))
-    raw = np.random.PCG64(key).random_raw((CONSTANTS, scrambles, size))[:, scramble]
-    shuffling, scrambling = raw.astype(np.uint32), (raw >> 32).astype(np.uint32)
+    shuffling, scrambling = _constants(key, scrambles, size).take(scramble, axis=2)
     # A shuffled index is a point of the first dimension, mirrored.
     points = _mirrored(_nested(_mirrored(index)[:, None], shuffling))
     for element, dimension in leading.items():

@@ -128,7 +128,9 @@ def indices(
 
 def _context(result: SimulatedTables, rows: pd.DataFrame, data: dict[str, Any]) -> dict[str, Any]:
     year, rule = headline_case(result.config)
-    rows = with_supported_digits(rows, ("mean", "premium", "unbounded_mean", "certainty_equivalent"))
+    rows = with_supported_digits(
+        rows, ("mean", "premium", "unbounded_mean", "certainty_equivalent")
+    )
     headline = views.select(rows, year=year, discount=rule)
     return {
         "year": year,

@@ -12,6 +12,7 @@ from typing import Any
 import xarray as xr
 
 from bayes_fund._version import __version__
+from bayes_fund.bundled import MODELS
 from bayes_fund.errors import InputError
 
 FORMAT_VERSION = 2
@@ -82,6 +83,12 @@ def _opened(file: Path) -> xr.DataTree:
     return tree
 
 
+@cache
+def _shipped(file: Path) -> xr.DataTree:
+    """The package's own posteriors, which every run reads."""
+    return _opened(file)
+
+
 def open_result(path: Path, kind: str | None = None) -> xr.DataTree:
     """From a result's folder or file. A large one stays on disk and is read on demand."""
     if path.is_dir():
@@ -94,7 +101,7 @@ def open_result(path: Path, kind: str | None = None) -> xr.DataTree:
         reason = f"it has no {RESULT}" if path.exists() else "it does not exist"
         raise InputError(f"{path} is not a bayes-fund result: {reason}.{unfinished}")
     try:
-        tree = _opened(file)
+        tree = _shipped(file).copy(deep=True) if file.parent == MODELS else _opened(file)
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise InputError(f"{file} is damaged, or not a bayes-fund result: {error}") from None
     _check(tree.attrs, file, kind)
