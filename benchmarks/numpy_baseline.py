@@ -5,22 +5,21 @@ from typing import Any
 
 import numpy as np
 from pytensor.graph import Apply
-from pytensor.graph.replace import clone_replace
 
 from bayes_fund.dynamics.social_cost import total_cost
 from bayes_fund.engine import compiler, draws
+from bayes_fund.engine.loops import merged_body
 from bayes_fund.engine.plan import Plan
 from bayes_fund.inputs.experiment import Experiment
 
 
 def _loop(node: Apply, kept: Sequence[int]) -> Callable[..., Any]:
     """Each value is computed once a year, and only the records that are read are kept."""
-    op, first = node.op, dict[Any, Any]()
-    shared = zip(op.outer_non_seqs(node.inputs), op.inner_non_seqs(op.inner_inputs), strict=True)
-    outputs = clone_replace(op.inner_outputs, {x: first.setdefault(y, x) for y, x in shared})
+    op, body = node.op, merged_body(node)
+    outputs = body.outputs
     records = [k for k in kept if k < op.info.n_nit_sot]
     states = range(op.info.n_nit_sot, len(outputs))
-    inputs = {str(k): x for k, x in enumerate(op.inner_inputs)}
+    inputs = {str(k): x for k, x in enumerate(body.inputs)}
     year = Plan.of(inputs, {str(k): outputs[k] for k in (*records, *states)}, _loop)
 
     def run(*given: Any) -> list[Any]:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from pytensor.graph import Apply
 
-from bayes_fund.dynamics.graph import Tensor
 from bayes_fund.engine.kernel import emit, native
 from bayes_fund.engine.kernel.emit import Block
 from bayes_fund.engine.kernel.loop import Loop, Moves
@@ -15,6 +14,7 @@ from bayes_fund.engine.kernel.scalars import UnsupportedError, Value, Values, or
 from bayes_fund.engine.kernel.schedule import Memory, Schedule, Slot
 from bayes_fund.engine.kernel.tangent import Linearised
 from bayes_fund.engine.kernel.unroll import PULSES, RUNS, Unrolled, cells_of
+from bayes_fund.engine.loops import merged_body
 
 
 class Cell(NamedTuple):
@@ -26,22 +26,17 @@ class Cell(NamedTuple):
 
 class _Body:
     def __init__(self, node: Apply, places: int, kept: Collection[int]) -> None:
-        op = node.op
+        op, graph = node.op, merged_body(node)
         self.v, self.places, self.kept = Values(), places, kept
         self.first_output = len(op.inner_inputs)
         self.shapes = [x.type.shape for x in (*op.inner_inputs, *op.inner_outputs)]
         self.drivers, self.records = op.info.n_seqs, op.info.n_nit_sot
         self.states = range(self.drivers, self.drivers + op.info.n_untraced_sit_sot)
-        known = {x: np.empty(cells_of(x.type.shape, places), object) for x in op.inner_inputs}
+        known = {x: np.empty(cells_of(x.type.shape, places), object) for x in graph.inputs}
         for tensor, cells in enumerate(known.values()):
             for cell in self.cells(tensor):
                 cells[cell.at] = self.input(cell)
-        first: dict[Tensor, Tensor] = {}  # several sectors may each have asked for the same value
-        shared = zip(
-            op.outer_non_seqs(node.inputs), op.inner_non_seqs(op.inner_inputs), strict=True
-        )
-        known |= {inner: known[first.setdefault(outer, inner)] for outer, inner in shared}
-        made = Unrolled(self.v, places, known).run(op.inner_outputs)
+        made = Unrolled(self.v, places, known).run(graph.outputs)
         self.outputs: dict[Cell, Value] = {
             cell: cells[cell.at]
             for tensor, cells in enumerate(made, self.first_output)

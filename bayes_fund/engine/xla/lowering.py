@@ -15,7 +15,6 @@ from pytensor.compile.io import In, Out
 from pytensor.compile.maker import FunctionMaker
 from pytensor.compile.mode import Mode
 from pytensor.graph import Apply, FunctionGraph, Op
-from pytensor.graph.rewriting.basic import MergeOptimizer
 from pytensor.graph.rewriting.db import RewriteDatabaseQuery
 from pytensor.graph.traversal import toposort
 from pytensor.link.jax.dispatch import jax_funcify
@@ -25,6 +24,7 @@ from pytensor.tensor.elemwise import DimShuffle, Elemwise
 from pytensor.tensor.subtensor import Subtensor
 
 from bayes_fund.dynamics.graph import Tensor
+from bayes_fund.engine.loops import merged_body
 
 # In multiplications: what an operation costs, and what storing and reloading a value does.
 COSTS = {"exp": 20, "log": 20, "log1p": 20, "true_divide": 6, "sqrt": 8, "arctan": 40}
@@ -53,18 +53,6 @@ def _size(x: Tensor) -> int:
     return math.prod(length or 1 for length in getattr(x.type, "shape", ()))
 
 
-def _merged_body(loop: Apply) -> FunctionGraph:
-    """With each value computed once, although several sectors ask for it."""
-    body, first = loop.op.fgraph.unfreeze(), dict[Tensor, Tensor]()
-    shared = zip(
-        loop.op.outer_non_seqs(loop.inputs), loop.op.inner_non_seqs(body.inputs), strict=True
-    )
-    for outer, inner in shared:
-        body.replace(inner, first.setdefault(outer, inner))
-    MergeOptimizer().rewrite(body)
-    return body
-
-
 def _with_marks(outputs: list[Tensor], in_loop: bool) -> list[Tensor]:
     nodes = list(toposort(outputs))
     uses: Counter[Tensor] = Counter(outputs)
@@ -84,7 +72,7 @@ def _with_marks(outputs: list[Tensor], in_loop: bool) -> list[Tensor]:
         op = node.op
         reads, writes = [new.get(x, x) for x in node.inputs], [x.type() for x in node.outputs]
         if isinstance(op, Scan):
-            inner = _merged_body(node)
+            inner = merged_body(node)
             marked = _with_marks(inner.outputs, True)
             body = FunctionGraph(inner.inputs, marked, clone=False)
             op = op.clone_with_inner_graph(body)
@@ -127,7 +115,7 @@ class Replayed(Op):
 
 @jax_funcify.register(Replayed)
 def _replayed(op: Replayed, **_: Any) -> Callable[..., Any]:
-    scan, body = op.loop.op, jax_funcify(_merged_body(op.loop))
+    scan, body = op.loop.op, jax_funcify(merged_body(op.loop))
     records = scan.info.n_nit_sot
 
     def run(*given: Any) -> Any:
