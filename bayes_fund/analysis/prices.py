@@ -67,7 +67,7 @@ class PriceTables(SimulatedTables):
     def outcomes(self, groups: Named | None = None) -> pd.DataFrame:
         """A row per game and place, or per group: what it pays, and what it gains over Nash.
 
-        `gain` is `avoided_damage` less the extra `abatement_cost`, and `gain_share` is that over
+        `gain` is `avoided_damage` less `extra_cost`, and `gain_share` is that over
         the present value of its output. `mcse`, the quantiles and `prob_positive` are the gain's.
         """
         places, draws = self._places, self._draws
@@ -78,10 +78,11 @@ class PriceTables(SimulatedTables):
         damage, cost = (draws[name].to_numpy() @ belongs for name in ("damage", "abatement_cost"))
         nash, tables = self.games.index("nash"), []
         for k, game in enumerate(self.games):
-            avoided = damage[nash] - damage[k]
-            gain = self._described(avoided - (cost[k] - cost[nash]), "gain")
+            avoided, extra = damage[nash] - damage[k], cost[k] - cost[nash]
+            gain = self._described(avoided - extra, "gain")
             columns = {"game": game, "code": list(members)}
-            parts = {"abatement_cost": cost[k], "damage": damage[k], "avoided_damage": avoided}
+            parts = {"abatement_cost": cost[k], "damage": damage[k]}
+            parts |= {"extra_cost": extra, "avoided_damage": avoided}
             means = {name: np.nanmean(x, axis=0) for name, x in parts.items()}
             share = {"gain_share": gain["gain"] / (draws["income"].to_numpy() @ belongs)}
             errors = {
@@ -93,7 +94,7 @@ class PriceTables(SimulatedTables):
     def summary(self) -> pd.DataFrame:
         """A row per game and place: its first year's price and cut, and its outcomes."""
         first = self.prices().query(f"year == {self.config['year'][0]}")
-        shown = ["abatement_cost", "avoided_damage", "gain", "mcse", "gain_share"]
+        shown = ["abatement_cost", "extra_cost", "avoided_damage", "gain", "mcse", "gain_share"]
         rows = first[["game", "code", "name", "year", "price", "cost", "cut"]]
         return rows.merge(self.outcomes()[["game", "code", *shown, "unit"]])
 

@@ -12,7 +12,8 @@ from scipy.interpolate import PchipInterpolator
 from bayes_fund.errors import RunError
 
 TOLERANCE = 1e-3
-MOST_PASSES = 40
+MOST_PASSES = 30
+LEAST_STEP = 0.05
 # A year's gap is measured against its largest price, or this share of the largest figure of any
 # year. Otherwise a price that crosses zero could never be close enough.
 LEAST_SCALE = 0.01
@@ -66,6 +67,18 @@ def gap_between(a: np.ndarray, b: np.ndarray) -> float:
     return float(np.abs((a - b) / _scale(a, b)).max())
 
 
+def _next_step(step: float, before: np.ndarray, miss: np.ndarray) -> float:
+    """The step that would have closed the last miss: Aitken's rule (Irons and Tuck 1969).
+
+    Halving a step that overshoots also works, but takes four times the passes on DICE.
+    """
+    closed = before - miss
+    progress = (before * closed).sum()
+    if progress <= 0:  # costs rose faster than prices, so any equilibrium lies further on
+        return 1.0
+    return float(np.clip(step * progress / (closed**2).sum(), LEAST_STEP, 1))
+
+
 def solve(
     costs_under: Callable[[np.ndarray], np.ndarray],
     coalitions: Coalitions,
@@ -78,20 +91,16 @@ def solve(
     `costs_under(charges)` gives each country's own cost. It must floor the charges at zero itself.
     """
     coalitions, charges, step = list(coalitions), start, 1.0
-    gap, scale, before = np.inf, None, None
+    gap, before = np.inf, None
     for passes in range(1, most_passes + 1):
         costs = costs_under(charges)
         wanted = pooled(costs, coalitions)
         if (gap := gap_between(charges, wanted)) < tolerance:
             return Equilibrium(charges, costs, gap, passes)
-        scale = _scale(charges, wanted) if scale is None else scale
-        miss = (wanted - charges) / scale
+        miss, scale = wanted - charges, _scale(charges, wanted)
         if before is not None:
-            kept = np.abs(miss).max() / np.abs(before).max()
-            # A miss that changes sign and hardly shrinks would take for ever to die out.
-            if kept > (0.5 if (miss * before).sum() < 0 else 1):
-                step /= 2
-        charges, before = charges + step * (wanted - charges), miss
+            step = _next_step(step, before / scale, miss / scale)
+        charges, before = charges + step * miss, miss
     raise NoEquilibriumError(
         f"after {most_passes} passes, prices and costs still differ by {gap:.2%} of the largest "
         f"price, and the limit is {tolerance:.1%}"

@@ -54,7 +54,7 @@ def by_country(result: PriceTables, game: str) -> pd.DataFrame:
         "nash_price": figures(prices.loc["nash", first], "price"),
         "price": figures(prices.loc[game, first], "price"),
         "cut": figures(prices.loc[game, CUT_YEAR], "cut", 0.01),
-        "abatement_cost": figures(own, "abatement_cost", BILLION),
+        "extra_cost": figures(own, "extra_cost", BILLION),
         "avoided_damage": figures(own, "avoided_damage", BILLION),
         "gain": figures(own, "gain", BILLION, "mcse"),
         "gain_share": figures(own, "gain_share", 0.01),
@@ -65,7 +65,11 @@ def by_country(result: PriceTables, game: str) -> pd.DataFrame:
 
 def leavers(result: PriceTables) -> pd.DataFrame:
     rows = result.stability().sort_values("gain_from_leaving", ascending=False)
-    return rows.assign(gain_from_leaving=figures(rows, "gain_from_leaving", BILLION, "mcse"))
+    verdict = rows.leaves.map({True: "leaves", False: "stays"})
+    return rows.assign(
+        gain_from_leaving=figures(rows, "gain_from_leaving", BILLION, "mcse"),
+        verdict=verdict.mask(rows.gain_from_leaving.abs() < 2 * rows.mcse, "too close to call"),
+    )
 
 
 def low_prices(result: PriceTables) -> str:
@@ -103,6 +107,6 @@ def printed(result: PriceTables) -> list[str]:
         _headed(by_country(result, "cooperation").head(LARGEST), headings),
     ]
     if "leaving" in result.tree.children:
-        shown = ("coalition", "name", "price", "price_alone", "gain_from_leaving")
+        shown = ("coalition", "name", "price", "price_alone", "gain_from_leaving", "verdict")
         paragraphs.append(_headed(leavers(result), {x: x.replace("_", " ") for x in shown}))
     return paragraphs + [f"{text}\n" for text in [low_prices(result)] if text]

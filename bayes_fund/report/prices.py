@@ -25,7 +25,7 @@ def paths(result: PriceTables, countries: str | Iterable[str] | None = None) -> 
     rows = result.prices()
     names = [countries] if isinstance(countries, str) else countries
     largest = result.liability().nlargest(price_views.LARGEST, "emissions").code
-    figure, (games, alone) = canvas(9, 3.9, 1, 2)
+    figure, (games, alone) = canvas(9, 4.3, 1, 2)
     for game in result.games[1:]:
         path = views.select(rows, game=game, code=WORLD)
         games.plot(
@@ -45,7 +45,7 @@ def paths(result: PriceTables, countries: str | Iterable[str] | None = None) -> 
     ):
         axes.set(title=title, xlabel="Year", ylabel=result.unit)
         axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])
-        axes.legend()
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, columnspacing=1)
     return figure
 
 
@@ -73,6 +73,8 @@ def gains(result: PriceTables, game: str = "cooperation") -> Figure:
     world_map(axes, 100 * shares, "% of the present value of output (blue: gain, red: loss)")
     for layer in axes.collections:  # a gain is blue on every map, and here it is positive
         layer.set_cmap(layer.get_cmap().reversed())
+    bar = axes.collections[0].colorbar
+    bar.set_ticks(bar.get_ticks(), labels=style.edge_labels(bar.get_ticks().tolist()))
     axes.set_title(f"{LABELS[game]}: each country's gain over Nash")
     return figure
 
