@@ -27,7 +27,7 @@ PRODUCTIVITY = _chained(5.84, 1 / (1 - 0.066 * np.exp(-0.0015 * _elapsed)))
 INTENSITY = _chained(37.56 / 135.7 / 0.95, np.exp(5 * np.minimum(-0.015 * 0.96**_n, -0.005)))
 BACKSTOP = 515 * np.exp(np.where(YEARS < 2050, 0.01, 0.001) * (2050 - YEARS))
 MOST_CUT = np.select(
-    [YEARS < year for year in (2025, 2030, 2060, 2075, 2120, 2205, 2305)],
+    [year > YEARS for year in (2025, 2030, 2060, 2075, 2120, 2205, 2305)],
     [0.05, 0.1, 0.12 * _n, 0.5 + 0.05 * _n, 1, 1.1, 1.05],
     1,
 )

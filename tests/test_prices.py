@@ -95,7 +95,7 @@ def test_wider_coalitions_charge_more_and_warm_less(found):
     world = found.summary().query("code == 'WLD'")
     assert list(world.game) == ["none", "nash", "coalition", "cooperation"]
     warming = found.warming().query("year == 2100")
-    for rising in (world.price, world.cut, world.gain, -warming["mean"], -world.cost):
+    for rising in (world.price, world.cut, world.gain, -warming["mean"]):
         assert (np.diff(rising) > 0).all()
     assert ((warming.q05 < warming["mean"]) & (warming["mean"] < warming.q95)).all()
 

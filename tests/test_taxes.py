@@ -51,7 +51,7 @@ def test_the_curves_cut_what_their_models_cut(sources):
     cuts = runs.query("scenario == 'C80-gr5' and year == 2050")
     fits = table("abatement_curves").set_index("model")
     fitted = (cuts.price_protocol / fits.abatement_full_price) ** fits.abatement_exponent
-    assert len(fitted.dropna()) == 17 and fitted.corr(cuts.co2_cut) > 0.9
+    assert len(fitted.dropna()) == 17 and (fitted - cuts.co2_cut).std() < cuts.co2_cut.std() / 2
     assert fitted.median() == pytest.approx(cuts.co2_cut.median(), abs=0.02)
 
 

@@ -14,6 +14,7 @@ from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.priors import declared
 from bayes_fund.inputs.scenarios import BASE_YEAR, YEARS
 from bayes_fund.readers.places import countries
+from bayes_fund.readers.sheets import Source
 from bayes_fund.readers.taxes import Path, read_taxes
 
 CURVES = {
@@ -76,21 +77,18 @@ def taxed(options: Options, tax: np.ndarray) -> Part[Abatement]:
     )
 
 
-def _yearly(path: Path, price_year: int) -> np.ndarray:
+def _yearly(path: Path, worth: dict[int | None, float]) -> np.ndarray:
     """Nothing before the first year, straight lines between, and the last price ever after."""
     years = sorted(path)
-    levels = [
-        price_level(price_year) / price_level(path[y].dollar_year or price_year) for y in years
-    ]
-    dollars = np.array([path[year].dollars for year in years]) * levels
+    dollars = [path[year].dollars * worth[path[year].dollar_year] for year in years]
     return np.interp(YEARS, years, dollars, left=0) * (YEARS > BASE_YEAR)
 
 
-def _by_country(paths: dict[str, Path], price_year: int) -> tuple[np.ndarray, int]:
+def _by_country(paths: dict[str, Path], worth: dict[int | None, float]) -> tuple[np.ndarray, int]:
     """Each country's own path, or that of its innermost group; and how many have one."""
     places = countries()
     members = {code: set(places.members(code)) for code in paths}
-    yearly = {code: _yearly(path, price_year) for code, path in paths.items()}
+    yearly = {code: _yearly(path, worth) for code, path in paths.items()}
     tax, covered = np.zeros((len(YEARS), len(places.codes))), 0
     for k, country in enumerate(places.codes):
         around = [code for code in paths if country in members[code]]
@@ -105,16 +103,18 @@ def _by_country(paths: dict[str, Path], price_year: int) -> tuple[np.ndarray, in
     return tax, covered
 
 
-def _from_table(options: Options, source: object) -> Part[Abatement]:
+def _from_table(options: Options, source: Source) -> Part[Abatement]:
     own = [x[len(OWN) :] for x in options.select if x.casefold().startswith(OWN)]
-    paths = read_taxes(source, own, options.select)  # type: ignore[arg-type]
-    tax, covered = _by_country(paths, options.price_year)
+    paths = read_taxes(source, own, options.select)
+    stated = {x.dollar_year for path in paths.values() for x in path.values()}
+    level = price_level(options.price_year)
+    tax, covered = _by_country(paths, {x: level / price_level(x) if x else 1 for x in stated})
     years = [year for path in paths.values() for year in path]
-    stated = {x.dollar_year or options.price_year for path in paths.values() for x in path.values()}
+    dollars = sorted({x or options.price_year for x in stated})
     note = (
         f"{covered} of {tax.shape[1]} countries tax CO2, from {max(min(years), BASE_YEAR + 1)} at "
         f"the earliest, and cut it along {CURVES[options.abatement]}. Prices were read as US$ of "
-        f"{' and '.join(map(str, sorted(stated)))}, and each place keeps its last."
+        f"{' and '.join(map(str, dollars))}, and each place keeps its last."
     )
     idle = () if tax[options.last_year >= YEARS].any() else ("No price in --tax is above zero.",)
     return replace(taxed(options, tax), notes=(note,), warnings=idle)

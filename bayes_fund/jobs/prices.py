@@ -42,7 +42,7 @@ def _experiment(given: Mapping[str, Any]) -> Experiment:
     """Without a tax yet, and with a pulse wherever a price is to be found."""
     options = resolve_options(given)
     for key, reason in REFUSED.items():
-        if given.get(key) or (key == "tax" and options.tax):
+        if options.tax if key == "tax" else given.get(key) is not None:
             raise InputError(f"`prices` takes no --{key.replace('_', '-')}: {reason}.")
     if options.gas.strip().upper() != "CO2":
         raise InputError(f"`prices` taxes CO2 alone, not {options.gas}.")
