@@ -9,6 +9,7 @@ import xarray as xr
 from bayes_fund.analysis import statistics
 from bayes_fund.analysis.base import scrambles_of
 from bayes_fund.analysis.liability import liabilities
+from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.engine import equilibrium, record
 from bayes_fund.engine.equilibrium import Equilibrium
 from bayes_fund.engine.passes import whole
@@ -150,6 +151,10 @@ def tree_of(
         },
         {"game": list(played), "country": codes, "time": years, "pulse": list(options.year)},
     )
+    for name, meaning in experiment.structure(1).limits.items():
+        if LIMIT + name in untaxed.consequences:
+            met = np.max([game.consequences[LIMIT + name] for game in played.values()], axis=0)
+            outcomes[LIMIT + name] = ("draw", met, {"long_name": f"{meaning}, in some game"})
     attrs = record.run_attributes("prices", experiment, command, coalitions=coalitions)
     groups = {
         "/": xr.Dataset(attrs=attrs),

@@ -183,6 +183,7 @@ class PriceTables(SimulatedTables):
     def warnings(self) -> list[str]:
         found = [*super().warnings, *self._about_starts()]
         found += [] if self.config["best_guess"] else self._about_draws()
+        found += cautions.about_limits(self._draws)
         untaxed = self._draws["temperature"].sel(game="none")
         beyond = cautions.about_extrapolation(untaxed, self.tree.attrs)
         return found + [f"Without a tax: {text}" for text in beyond]

@@ -7,6 +7,7 @@ import pytensor.tensor as pt
 from bayes_fund.dynamics.economy.abatement import BILLION_TONNES_PER_MT_CARBON
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand
 from bayes_fund.dynamics.model import DOLLARS, Model
+from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.dynamics.world import Year
 
 PRESENT_VALUES = ("damage", "abatement_cost", "income")
@@ -28,6 +29,7 @@ def consequences(model: Model) -> Tensors:
     """Present values in 1995 US$ by (draw, place), and the warming by (draw, year).
 
     `cut` and `co2` are by (draw, place, emission year): a share, and the tonnes of fossil CO2 left.
+    `met_<name>` marks the draws that met one of the model's limits.
     """
 
     def observe(year: Year, *_: list[Tensor] | Named) -> tuple[Tensors, Tensors]:
@@ -42,8 +44,10 @@ def consequences(model: Model) -> Tensors:
         warming = expand(year.conditions.weather.warming, (*model.shape[:2], 1))[0, :, 0]
         return {}, {name: model.base(x) for name, x in places.items()} | {"temperature": warming}
 
-    records, factors = model.run(observe, {}).records, _untaxed_discount_factors(model)
+    paths, factors = model.run(observe, {}), _untaxed_discount_factors(model)
+    records, limits = paths.records, sorted(model.structure.limits.keys() & paths.final.keys())
     return {
+        **{LIMIT + name: 1.0 * (model.base(paths.final[name]).max(axis=1) > 0) for name in limits},
         **{name: DOLLARS * (factors * records[name]).sum(axis=0) for name in PRESENT_VALUES},
         **{n: pt.moveaxis(model.in_emission_years(records[n]), 0, -1) for n in ("cut", "co2")},
         "temperature": records["temperature"].T,

@@ -8,7 +8,7 @@ import numpy as np
 from bayes_fund.bundled import digest
 from bayes_fund.dynamics.model import Outputs
 from bayes_fund.dynamics.policy import PRESENT_VALUES, consequences
-from bayes_fund.dynamics.social_cost import total_cost
+from bayes_fund.dynamics.social_cost import LIMIT, total_cost
 from bayes_fund.engine import equilibrium
 from bayes_fund.engine.equilibrium import Coalitions, Equilibrium
 from bayes_fund.engine.execution import Session
@@ -62,7 +62,9 @@ class Passes:
         batches = self._batches(self._name(outputs.__name__, charges), keep)
         if not all(self.work.space.has(batch.name) for batch in batches):
             self.work.compute(job, batches, label)
-        return {name: self.work.read(batches, name) for name in keep}
+        return {
+            name: self.work.read(batches, name) for name in self.work.space.get(batches[0].name)
+        }
 
     def costs(self, charges: np.ndarray, label: str) -> np.ndarray:
         """Each country's own social cost, by (draw, pulse year, country)."""
@@ -70,7 +72,8 @@ class Passes:
         return np.asarray(self.experiment.prices * nscc.transpose(0, 2, 1))
 
     def consequences(self, charges: np.ndarray, label: str) -> Arrays:
-        found = self._run(charges, consequences, CONSEQUENCES, label)
+        limits = (LIMIT + name for name in self.experiment.structure(1).limits)
+        found = self._run(charges, consequences, (*CONSEQUENCES, *limits), label)
         return found | {name: self.experiment.prices * found[name] for name in PRESENT_VALUES}
 
     def mean_costs(self, charges: np.ndarray, label: str) -> np.ndarray:

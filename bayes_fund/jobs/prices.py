@@ -34,7 +34,6 @@ REFUSED = {
     "tax": "it finds the prices itself. `run --tax` takes your own",
     "bound": "a price is the mean of the draws as they are, and a clipped mean would not be one",
     "precision": "every pass must have the same draws. Give --draws",
-    "no_sector_draws": "it keeps no sectors",
 }
 
 
@@ -43,7 +42,7 @@ def _experiment(given: Mapping[str, Any]) -> Experiment:
     options = resolve_options(given)
     for key, reason in REFUSED.items():
         if options.tax if key == "tax" else given.get(key) is not None:
-            raise InputError(f"`prices` takes no --{key.replace('_', '-')}: {reason}.")
+            raise InputError(f"`prices` takes no --{key}: {reason}.")
     if options.gas.strip().upper() != "CO2":
         raise InputError(f"`prices` taxes CO2 alone, not {options.gas}.")
     if options.last_year < EARLIEST_HORIZON:

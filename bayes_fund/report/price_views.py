@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from bayes_fund.analysis.formats import describe_run, supported, with_supported_digits
+from bayes_fund.analysis.formats import supported, with_supported_digits
 from bayes_fund.analysis.games import LABELS
 from bayes_fund.analysis.prices import PriceTables
 from bayes_fund.readers.places import WORLD
+from bayes_fund.report.printing import heading
 from bayes_fund.report.text import aligned
 
 BILLION = 1e9
@@ -101,8 +102,9 @@ def printed(result: PriceTables) -> list[str]:
         "gain_share": "as % of output",
     }
     paragraphs = [
-        f"Carbon prices in {result.unit}: {describe_run(config)}, {config['discount'][0]}\n"
-        f"Gains are over Nash, in billion US$ as of {first}. The remaining gap is {gap:.3%}.\n",
+        heading(result).replace("Social cost", "Carbon prices", 1)
+        + f"Gains are over Nash, in billion US$, discounted to {first} by {config['discount'][0]}.\n"
+        f"The remaining gap between price and cost is {gap:.3%}.\n",
         aligned(by_game(result)),
         _headed(by_country(result, "cooperation").head(LARGEST), headings),
     ]
