@@ -7,10 +7,10 @@ import pandas as pd
 
 COLUMNS = ("best_guess", "mean", "mcse", "q05", "q50", "q95")
 
+type Years = Sequence[int] | np.ndarray
 
-def interpolated(
-    pulse_years: Sequence[int], values: np.ndarray, years: Sequence[int], axis: int = 0
-) -> np.ndarray:
+
+def interpolated(pulse_years: Years, values: np.ndarray, years: Years, axis: int = 0) -> np.ndarray:
     """By a cubic spline through the pulses along `axis`. It is linear in `values`."""
     from scipy.interpolate import make_interp_spline
 

@@ -85,7 +85,7 @@ class Model:
 
     def _weights(self, last: Named, year: Year) -> tuple[list[Tensor], Tensors, Tensors]:
         """This year's weight under each rule, the state that they carry, and the anchors."""
-        c, weights, state, anchors = self.c, [], {}, {}
+        c, weights, state, anchors = self.c, [], dict[str, Tensor](), {}
         for k, rule in enumerate(self.structure.rules):
             income, anchors[f"anchor/{k}"], floored = self._incomes(k, rule, year)
             preferences = c.time_preference[k], c.risk_aversion[k]
@@ -105,7 +105,7 @@ class Model:
         return weights, state, anchors
 
     def _weights_start(self) -> Tensors:
-        start = {}
+        start: Tensors = {}
         for k, rule in enumerate(self.structure.rules):
             shape = (self.shape[1], 1 if rule.pooled_growth else self.shape[2])
             if rule.net:

@@ -33,6 +33,10 @@ def _shuffled(order: list[int], index: tuple[Any, ...], x: Any) -> Any:
     return np.asarray(x).transpose(order)[index]
 
 
+def _reduced(function: np.ufunc, x: Any, axis: tuple[int, ...] | None) -> Any:
+    return function.reduce(x, axis)
+
+
 def _first(x: Any, *_: Any) -> Any:
     return x
 
@@ -74,7 +78,7 @@ def _in_numpy(node: Apply) -> Callable[..., Any]:
         index = (*(None if x == "x" else slice(None) for x in op.new_order), *[0] * len(op.drop))
         return partial(_shuffled, [*op.shuffle, *op.drop], index)
     if isinstance(op, Sum | Max):
-        return partial(np.sum if isinstance(op, Sum) else np.max, axis=op.axis)
+        return partial(_reduced, np.add if isinstance(op, Sum) else np.maximum, axis=op.axis)
     if isinstance(op.core_op if isinstance(op, Blockwise) else op, Dot):
         return np.matmul
     if isinstance(op, SpecifyShape | Alloc):

@@ -62,7 +62,7 @@ class Moves:
         k = np.repeat(np.arange(len(repeats)), repeats)
         pulse = np.arange(len(k)) - (repeats.cumsum() - repeats)[k]
         rows, each = outside[self.tensor[k]], np.arange(len(k))
-        address, year_step, year_rows, strides = *rows[:, :3].T, rows[:, 3:]
+        (address, year_step, year_rows), strides = rows[:, :3].T, rows[:, 3:]
         address = address + (strides * self.at[k]).sum(axis=1)
         by_place = self.by_place[k]
         pulse_step = np.where(by_place, block.sizes[True, True], block.sizes[False, True])
@@ -154,8 +154,8 @@ class Loop:
             size = [len(wanted.get(k, every))] * (k < records) + [sizes.get(n, n) for n in shape]
             outputs.append(np.empty(size if k in self.kept else [0] * len(size)))
             outside.append(_described(outputs[-1], k < records, rows.get(k, every)))
-        size = block.span(False, pulses) + (block.groups + 1) * block.span(True, pulses)
-        memory = np.zeros(size + ROW, np.uint8)
+        span = block.span(False, pulses) + (block.groups + 1) * block.span(True, pulses)
+        memory = np.zeros(span + ROW, np.uint8)
         base = _address(memory) + -_address(memory) % ROW
         described = np.array(outside)
         start, zeroed, *others = (
