@@ -201,6 +201,8 @@ def list_names(
 ) -> None:
     """Show what can be named."""
     from bayes_fund.cli.listings import listing
-    from bayes_fund.report.text import render
+    from bayes_fund.report.text import in_paragraphs, render
 
-    print(render(listing(what), output), end="")
+    rows = listing(what)
+    wordy = output is flags.Format.table and "covers" in rows
+    print(in_paragraphs(rows) if wordy else render(rows, output), end="")

@@ -4,7 +4,8 @@ import pandas as pd
 
 from bayes_fund.bundled import table
 from bayes_fund.errors import choose
-from bayes_fund.inputs import curves, scenarios
+from bayes_fund.inputs import scenarios
+from bayes_fund.inputs.damages import GROUPS, described_bodies
 from bayes_fund.inputs.experiment import prepare
 from bayes_fund.inputs.priors import declarations
 from bayes_fund.inputs.recipes import built_in_models, resolve_options
@@ -16,7 +17,11 @@ def models() -> pd.DataFrame:
 
 
 def countries() -> pd.DataFrame:
-    return table("countries")[["code", "name", "region", "filled"]].fillna("")
+    rows, more = (
+        table(name).set_index("code").fillna({"filled": ""}) for name in ("countries", GROUPS)
+    )
+    rows["filled"] = (rows.filled + " " + more.filled).str.strip()
+    return rows[["name", "region", "filled"]].reset_index()
 
 
 def parameters() -> pd.DataFrame:
@@ -29,6 +34,7 @@ def parameters() -> pd.DataFrame:
             "prior": str(p.prior),
             "by": p.by,
             "calibrated": "yes" if p.name in calibrated else "",
+            "group": p.group,
             "needs": p.needs,
             "meaning": p.meaning,
             "source": p.source,
@@ -38,13 +44,11 @@ def parameters() -> pd.DataFrame:
 
 
 def damages() -> pd.DataFrame:
-    described = {
-        "sectoral": "FUND's 19 sectors (the default)",
-        "bma": "The eight fitted forms, averaged by their evidence",
-        **{name: f"Fitted: {formula}" for name, formula in curves.FITTED_FORMS.items()},
-        **{name: f"Published: {source}" for name, source in curves.published_names().items()},
-    }
-    return pd.DataFrame(described.items(), columns=["name", "description"])
+    rows = [
+        (name, about.source, about.covers, about.leaves_out, about.checked)
+        for name, about in described_bodies().items()
+    ]
+    return pd.DataFrame(rows, columns=["name", "description", "covers", "leaves_out", "checked"])
 
 
 def scenario_names() -> pd.DataFrame:

@@ -25,6 +25,13 @@ FITTED_FORMS = {
     "ploeg_withagen": "a1 (exp T − 1)",
     "tol_linear": "a1 min(T, threshold) + a2 max(T − threshold, 0)",
 }
+# The warming (°C) up to which each published curve rests on estimates.
+PUBLISHED_LIMITS = {
+    "barrage_nordhaus": (3.0, "at which Barrage and Nordhaus calibrate their curve"),
+    "howard_sterner": (4.0, "the highest in Howard and Sterner's preferred sample"),
+    "nordhaus_yang": (2.5, "the benchmark of Nordhaus and Yang's estimates"),
+    "weitzman2012": (3.0, "by our judgement as far as Weitzman's curve rests on estimates"),
+}
 
 
 def published_names() -> dict[str, str]:
@@ -48,7 +55,12 @@ def _published(name: str) -> Part[Evidence]:
     values["damage_form"] = 0.0
     columns = {key: np.array([x]) for key, x in values.items()}
     joint = Joint.even("damage_draw", "damage_function", columns, values)
-    return replace(of_forms((row.curve,)), joints=(joint,))
+    part, (limit, meaning) = of_forms((row.curve,)), PUBLISHED_LIMITS[name]
+    beyond = {
+        "damage_data_limit": limit,
+        "beyond_damage_data": f"{meaning}. Past it, the curve is extrapolated",
+    }
+    return replace(part, joints=(joint,), attributes={**part.attributes, **beyond})
 
 
 def _order(columns: Mapping[str, np.ndarray]) -> np.ndarray:

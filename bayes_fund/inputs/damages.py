@@ -2,18 +2,25 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
 from bayes_fund.bundled import table
 from bayes_fund.dynamics.damages import BODIES
-from bayes_fund.dynamics.damages.base import Evidence
+from bayes_fund.dynamics.damages.base import WHOLE, About, Evidence
+from bayes_fund.dynamics.damages.curves import AggregateCurves
 from bayes_fund.errors import InputError, unknown
-from bayes_fund.inputs import curves
+from bayes_fund.inputs import curves, priors
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Part, Sources
+from bayes_fund.inputs.scenarios import YEARS
 from bayes_fund.readers.places import countries
 from bayes_fund.storage.stored import described
+
+GROUPS = "evidence_countries"
 
 
 def settled(options: Options) -> tuple[Options, list[str]]:
@@ -23,29 +30,80 @@ def settled(options: Options) -> tuple[Options, list[str]]:
         raise unknown("damage function", options.damage, known, hint)
     if name in BODIES and options.income_elasticity:
         raise InputError(
-            "--income-elasticity applies to aggregate damage functions; FUND's sectors have "
-            "their own. Add --damage NAME."
+            f"--income-elasticity applies to aggregate damage functions, and '{name}' is not one. "
+            "Add --damage NAME, such as bma."
         )
     if options.places == "regions" and name != "sectoral":
         raise InputError("--damage needs a national model: add --model posterior or fund39n.")
     if options.places == "regions" and options.impact_warming != "world":
         raise InputError('A model of regions needs impact_warming "world".')
-    return options.model_copy(update={"damage": name if name in known else options.damage}), []
+    update: dict[str, Any] = {"damage": name if name in known else options.damage}
+    body = BODIES.get(name)
+    if body and not body.bounded and "bound" not in options.model_fields_set:
+        update["bound"] = None
+    return options.model_copy(update=update), body.cautions(options.model_dump()) if body else []
 
 
-def _body(options: Options) -> Part[Evidence]:
-    evidence = BODIES[options.damage]
-    if options.impact_warming == "region" and hasattr(evidence, "regional_warming"):
-        evidence = replace(evidence, regional_warming=True)  # type: ignore[call-arg]
-    return Part(evidence)
+def described_bodies() -> dict[str, About]:
+    """Of every name that `--damage` takes."""
+    curve = AggregateCurves.about
+    fitted = "Fitted to Tol's (2019) 27 estimates"
+    sources = {
+        "bma": f"{fitted}: eight forms, averaged by their evidence",
+        **{name: f"{fitted}: {formula}" for name, formula in curves.FITTED_FORMS.items()},
+        **curves.published_names(),
+    }
+    bodies = {name: body.about for name, body in BODIES.items()}
+    return bodies | {name: replace(curve, source=source) for name, source in sources.items()}
+
+
+def _by_country(name: str) -> pd.DataFrame:
+    """A table whose first column is the country, or a group that `GROUPS` puts each country in."""
+    rows, groups = table(name), table(GROUPS).set_index("code", drop=False)
+    key = rows.columns[0]
+    return rows.set_index(key).loc[groups[key][list(countries().codes)]]
+
+
+def _by_year(name: str, scenario: str) -> np.ndarray:
+    """By (year, country). A value holds for the five years that end in a multiple of 5."""
+    rows = table(name)
+    rows = rows[[scenario in names.split() for names in rows.scenarios]].set_index("code")
+    values = rows.drop(columns="scenarios").loc[list(countries().codes)]
+    dates, ends = values.columns.to_numpy(float), 5 * np.ceil(YEARS / 5)
+    return np.stack([np.interp(ends, dates, row) for row in values.to_numpy()], axis=1)
+
+
+def _assumption(name: str, options: Options) -> str:
+    if name in options.set:
+        return f"{name} = {options.set[name]:g}"
+    own = {key: x for key, x in options.priors.items() if key == name}
+    return f"{name} ~ {priors.with_priors(priors.declared(), own)[name].prior}"
 
 
 def _with_data(part: Part[Evidence], options: Options) -> Part[Evidence]:
-    constants = {**part.constants, "income_elasticity": options.income_elasticity}
-    for name, columns in part.equations.reads.items():
-        rows = table(name).set_index("code").loc[list(countries().codes)]
-        constants |= {column: rows[column].to_numpy() for column in columns}
-    return replace(part, constants=constants)
+    evidence, about = part.equations, part.equations.about
+    constants: dict[str, Any] = {"income_elasticity": options.income_elasticity}
+    for name, columns in evidence.reads.items():
+        rows = _by_country(name)
+        named = {name: rows.T} if columns == WHOLE else {x: rows[x] for x in columns}
+        constants |= {key: x.to_numpy() for key, x in named.items()}
+    attributes = {
+        "damage_data_limit": about.warming_limit,
+        "beyond_damage_data": about.beyond,
+        "damages_cover": about.covers,
+        "damages_leave_out": about.leaves_out,
+        "assumptions": ", ".join(_assumption(name, options) for name in evidence.assumed),
+    }
+    return replace(
+        part,
+        constants=constants,
+        yearly={name: _by_year(name, str(options.scenario)) for name in evidence.reads_yearly},
+        attributes=attributes | dict(part.attributes),
+    )
+
+
+def _body(options: Options) -> Part[Evidence]:
+    return Part(BODIES[options.damage].configured(options.model_dump()))
 
 
 def load(options: Options, sources: Sources) -> Part[Evidence]:

@@ -1,12 +1,15 @@
 """Tables as aligned text, CSV or JSON."""
 
 import json
+import textwrap
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from bayes_fund.analysis.formats import is_numeric, rounded, to_csv
+
+SAME = "as above"
 
 
 def aligned(table: pd.DataFrame, number: Callable[[float], str] = rounded) -> str:
@@ -16,6 +19,20 @@ def aligned(table: pd.DataFrame, number: Callable[[float], str] = rounded) -> st
         pad = str.rjust if is_numeric(values) else str.ljust
         columns.append([pad(cell, max(map(len, cells))) for cell in cells])
     return "".join("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
+
+
+def in_paragraphs(table: pd.DataFrame) -> str:
+    """For long texts: the first cell of each row, then the others that differ from the row above."""
+    lines, above = [], dict[str, str]()
+    for row in table.to_dict("records"):
+        (_, title), *cells = row.items()
+        lines.append(title)
+        for name, text in cells:
+            repeated = above.get(name) == text and len(text) > len(SAME)
+            said = f"{name.replace('_', ' ').capitalize()}: {SAME if repeated else text}"
+            lines += textwrap.wrap(said, 100, initial_indent="  ", subsequent_indent="    ")
+        above = row
+    return "\n".join(lines) + "\n"
 
 
 def render(table: pd.DataFrame, output: str) -> str:

@@ -3,13 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions, Society
 from bayes_fund.dynamics.equations import Equations
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors
+
+WHOLE = ("*",)
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,23 @@ class Damage:
 
 
 @dataclass(frozen=True)
+class About:
+    """What a reader must know of a body of evidence. `beyond` completes "warming goes past X °C, …"."""
+
+    source: str
+    covers: str
+    leaves_out: str
+    checked: str
+    warming_limit: float  # °C above pre-industrial
+    beyond: str
+
+
+@dataclass(frozen=True)
 class Evidence(Equations, ABC):
+    about: ClassVar[About]
+    bounded: ClassVar[bool] = False  # whether summaries clip its costs when no bound is given
+    assumed: ClassVar[tuple[str, ...]] = ()  # parameters to show beside every result
+    reads_yearly: ClassVar[tuple[str, ...]] = ()  # tables of `data/` by scenario, country and year
     # Whether its losses are separate sectors, to which a user's own can be added.
     takes_sectors: ClassVar[bool] = False
     # Sectors that a user's own have replaced. `bind` must leave them out, and their feedbacks.
@@ -61,7 +79,10 @@ class Evidence(Equations, ABC):
 
     @property
     def reads(self) -> Mapping[str, tuple[str, ...]]:
-        """By table of `data/`, the columns that it needs for each country."""
+        """By table of `data/`, the columns that it needs for each country.
+
+        With `WHOLE` for the columns, it gets all of them as one array, by (column, country).
+        """
         return {}
 
     @property
@@ -72,6 +93,14 @@ class Evidence(Equations, ABC):
     @abstractmethod
     def bind(self, setting: Setting) -> Damage:
         """Its equations for one national model."""
+
+    def configured(self, options: Mapping[str, Any]) -> Self:
+        """As the options of a run shape it."""
+        return self
+
+    def cautions(self, options: Mapping[str, Any]) -> list[str]:
+        """Warnings about those options."""
+        return []
 
     def without(self, sectors: Collection[str]) -> Self:
         return replace(self, dropped=tuple(sorted({*self.dropped, *sectors})))

@@ -7,45 +7,54 @@ from dataclasses import dataclass
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions, Society
-from bayes_fund.dynamics.damages.base import Damage, Evidence, Outcome, Setting
+from bayes_fund.dynamics.damages.base import About, Damage, Evidence, Outcome, Setting
 from bayes_fund.dynamics.graph import Named, Tensor, power, total
 
 type Curve = Callable[..., Tensor]
 
 
 def tol_parabolic(warming: Tensor, a1: Tensor, a2: Tensor) -> Tensor:
+    """% of GDP, from °C. A parabola, as in Hwang and Tol."""
     return a1 * warming + a2 * warming**2
 
 
 def weitzman6(warming: Tensor, a1: Tensor, a2: Tensor) -> Tensor:
+    """% of GDP, from °C. Weitzman's form, with a sixth power, as in Hwang and Tol."""
     return a1 * warming**2 + a2 * warming**6
 
 
 def weitzman7(warming: Tensor, a1: Tensor, a2: Tensor) -> Tensor:
+    """% of GDP, from °C. Weitzman's form, with a seventh power, as in Hwang and Tol."""
     return a1 * warming**2 + a2 * warming**7
 
 
 def newbold_marten(warming: Tensor, a1: Tensor, threshold: Tensor) -> Tensor:
+    """% of GDP, from °C. Newbold and Marten's threshold, as in Hwang and Tol."""
     return a1 * pt.maximum(warming - threshold, 0)
 
 
 def nordhaus(warming: Tensor, a1: Tensor) -> Tensor:
+    """% of GDP, from °C. Nordhaus's square, as in Hwang and Tol."""
     return a1 * warming**2
 
 
 def hope(warming: Tensor, a1: Tensor) -> Tensor:
+    """% of GDP, from °C. Hope's straight line, as in Hwang and Tol."""
     return a1 * warming
 
 
 def ploeg_withagen(warming: Tensor, a1: Tensor) -> Tensor:
+    """% of GDP, from °C. Van der Ploeg and Withagen's exponential, as in Hwang and Tol."""
     return a1 * pt.expm1(warming)
 
 
 def tol_linear(warming: Tensor, a1: Tensor, a2: Tensor, threshold: Tensor) -> Tensor:
+    """% of GDP, from °C. Tol's two lines, made continuous, as in Hwang and Tol."""
     return a1 * pt.minimum(warming, threshold) + a2 * pt.maximum(warming - threshold, 0)
 
 
 def weitzman2012(warming: Tensor, a1: Tensor, a2: Tensor, exponent: Tensor) -> Tensor:
+    """% of GDP, from °C. Weitzman (2012)."""
     damage = (warming / a1) ** 2 + power(warming / a2, exponent)
     return 100 * damage / (1 + damage)
 
@@ -89,12 +98,24 @@ def vulnerability(elasticity: Tensor, society: Society, base: Society) -> Tensor
 
 
 def national_loss(loss_pct: Tensor, relative: Tensor, income: Tensor) -> Tensor:
+    """In the unit of `income`, from the world's loss in % and the country's `vulnerability`."""
     return 0.01 * within_gdp(loss_pct * relative) * income
 
 
 @dataclass(frozen=True)
 class AggregateCurves(Evidence):
     """One curve for the whole loss, chosen in each draw from `forms`."""
+
+    bounded = True  # as in the paper
+    about = About(
+        source="Estimates of the total cost of warming",
+        covers="the world's whole loss as one curve, which is shared out by output and income",
+        leaves_out="a country's own climate and coast; few estimates lie beyond 3 °C",
+        checked="No",
+        warming_limit=6.0,
+        beyond="the highest among the damage estimates. There the fitted curves say nothing "
+        "reliable, and some turn into large gains",
+    )
 
     forms: tuple[str, ...]
     own: tuple[tuple[str, Curve], ...] = ()  # the user's functions among them
