@@ -1,7 +1,8 @@
 """A folder of RFF-SP trajectories, of which each draw takes one."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +10,21 @@ import pandas as pd
 
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.paths import PLAUSIBLE_FACTOR, joined
-from bayes_fund.inputs.scenarios import YEARS
+from bayes_fund.inputs.scenarios import BASE_YEAR, YEARS, Arrays, pathway_drivers
 from bayes_fund.readers.files import MAX_TABLE_BYTES
 from bayes_fund.readers.places import countries
 
 FILE = re.compile(r"rffsp_pop_income_run_(\d+)\.feather")
 COLUMNS = ["Country", "Year", "Pop", "GDP"]
 AVERAGED = 100  # the best guess follows the geometric mean of this many of the first files
+# By our name: the gas in RFF's file name, its unit there, and ours per that unit.
+EMISSIONS = {
+    "fossil_co2": ("co2", "Gt C", 1000.0),
+    "ch4": ("ch4", "Mt CH4", 1.0),
+    "n2o": ("n2o", "Mt N", 1.0),
+}
+PLAUSIBLE_EMISSIONS = 2  # how far, as a factor, a path may start from the observed 2018
+OTHER_GASES = "ssp245"  # the pathway of those that RFF does not give, as in GIVE
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,8 @@ class Trajectories:
     files: dict[int, Path]
     covered: tuple[str, ...]
     ppp_factor: np.ndarray  # by country: the run's dollars per dollar at market rates
+    emission_files: dict[str, Path] = field(default_factory=dict)  # where they are used
+    land_use: np.ndarray = field(default_factory=lambda: np.zeros(len(YEARS)))  # Mt C
 
     @classmethod
     def open(cls, folder: Path, ppp_factor: np.ndarray) -> "Trajectories":
@@ -78,6 +89,70 @@ class Trajectories:
             paths[1, :, at] = joined(per_head[:, at], years, income, levels=False)
         paths[1] *= self.ppp_factor
         return paths
+
+    def emissions(self, run: int) -> Arrays:
+        """The world's, by year from the observed 2018. Run -1 is the mean of the first files'."""
+        runs, paths = [run] if run >= 0 else list(self.files)[:AVERAGED], {}
+        observed = pathway_drivers(OTHER_GASES, tuple(EMISSIONS))
+        for name, path in self.emission_files.items():
+            wide, first = self._samples(path, runs), observed[name][0]
+            # RFF's CO2 includes land use, which the climate adds again.
+            land = self.land_use if name == "fossil_co2" else np.zeros(len(YEARS))
+            values, years = EMISSIONS[name][2] * wide.mean().to_numpy(), wide.columns.to_numpy()
+            if not 1 / PLAUSIBLE_EMISSIONS < values[0] / first < PLAUSIBLE_EMISSIONS:
+                raise InputError(
+                    f"{path}, column 'value': {wide.iloc[0, 0]:g} in {years[0]} is far from the "
+                    f"world's emissions in {EMISSIONS[name][1]}."
+                )
+            total = np.interp(YEARS, np.r_[BASE_YEAR, years], np.r_[first + land[0], values])
+            paths[name] = total - land
+        return paths
+
+    def check_emissions(self) -> None:
+        """That every trajectory has its emissions, so that a bad file stops a run at once."""
+        for path in self.emission_files.values():
+            self._samples(path, list(self.files))
+        self.emissions(-1)
+
+    @staticmethod
+    def _samples(path: Path, runs: list[int]) -> pd.DataFrame:
+        stat = path.stat()
+        wide = _emitted(path, (stat.st_size, stat.st_mtime_ns)).reindex(runs)
+        usable = np.isfinite(wide).all(axis=1) & (wide.shape[1] > 0)
+        if not usable.all():
+            raise InputError(f"{path}: sample {usable.idxmin()} needs a value in every year.")
+        return wide
+
+
+def emission_files(folder: Path) -> dict[str, Path]:
+    """RFF's three files of world emissions, or none."""
+    inner = next(
+        (x for x in (folder / "emissions", folder) if any(x.glob("rffsp_*_emissions.csv"))), None
+    )
+    if inner is None:
+        return {}
+    files = {name: inner / f"rffsp_{gas}_emissions.csv" for name, (gas, *_) in EMISSIONS.items()}
+    for path in (path for path in files.values() if not path.is_file()):
+        raise InputError(
+            f"{path} is missing. Give RFF's emissions of all three gases, or of none to have them "
+            "computed from its incomes."
+        )
+    return files
+
+
+@lru_cache(len(EMISSIONS))
+def _emitted(path: Path, _version: tuple[int, int]) -> pd.DataFrame:
+    """By sample and year."""
+    try:
+        kinds = {"sample": int, "year": int, "value": float}
+        data = pd.read_csv(path, usecols=list(kinds), dtype=kinds)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot read {path} as RFF's emissions, with the columns sample, year and value: {error}."
+        ) from None
+    if data.duplicated(["sample", "year"]).any():
+        raise InputError(f"{path} has two rows for one sample and year.")
+    return data[data.year > BASE_YEAR].pivot(index="sample", columns="year", values="value")
 
 
 def _read(path: Path) -> pd.DataFrame:

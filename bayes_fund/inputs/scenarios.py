@@ -22,7 +22,8 @@ SCENARIOS = {
     "ssp5": "Fossil-fuelled development",
 }
 SAVINGS_CONVERGENCE_YEARS = 30
-POPULATION_SHOCK_FADING_YEARS = 25  # after 2100, where the UN's intervals end
+SHOCK_FADING_YEARS = 25  # after 2100, where the SSPs and the UN's intervals end
+GASES = ("co2", "ch4", "n2o", "sf6", "so2")
 EMITTED = ("fossil_co2", "land_use_co2", "ch4", "n2o", "sf6", "so2")
 
 
@@ -30,7 +31,7 @@ def pathways() -> list[str]:
     return list(table("climate_pathways").pathway.unique())
 
 
-def _rows(name: str, scenario: str, variable: str, at: np.ndarray) -> np.ndarray:
+def rows(name: str, scenario: str, variable: str, at: np.ndarray) -> np.ndarray:
     """(year, place) from a table whose columns are dates. Beyond them, the last value holds."""
     data = table(name)
     data = data[(data.scenario == scenario) & (data.variable == variable)]
@@ -42,7 +43,7 @@ def _rows(name: str, scenario: str, variable: str, at: np.ndarray) -> np.ndarray
 
 def _compounded(name: str, scenario: str, variable: str) -> np.ndarray:
     """An index that is 1 in the base year, from continuous growth rates."""
-    cumulative = _rows(name, scenario, variable, YEARS - 0.5).cumsum(axis=0)
+    cumulative = rows(name, scenario, variable, YEARS - 0.5).cumsum(axis=0)
     return np.exp(cumulative - cumulative[0])
 
 
@@ -66,9 +67,14 @@ def path_drivers(population: np.ndarray, income_per_head: np.ndarray) -> Arrays:
     }
 
 
+def shock_fading() -> np.ndarray:
+    """By year, what is left of a draw's extra growth of population, income or carbon intensity."""
+    return np.exp(-np.maximum(YEARS - 2100, 0) / SHOCK_FADING_YEARS)
+
+
 def _population_loadings() -> Arrays:
     """Smooth yearly growth that adds up to a deviation of 1 in 2050 or 2100, and 0 in the other."""
-    fading = np.exp(-np.maximum(YEARS - 2100, 0) / POPULATION_SHOCK_FADING_YEARS)
+    fading = shock_fading()
     early = np.interp(YEARS, [BASE_YEAR, 2028, 2040, 2060], [0, 1, 1, 0])
     shapes = np.stack([early, np.interp(YEARS, [2040, 2060], [0, 1]) * fading], axis=1)
     loadings = shapes @ np.linalg.inv(shapes.cumsum(axis=0)[np.isin(YEARS, [2050, 2100])])
@@ -110,29 +116,43 @@ def pathway_drivers(pathway: str, columns: tuple[str, ...]) -> Arrays:
     return {name: path[name].to_numpy() for name in columns}
 
 
+def ssp_of(scenario: str) -> str:
+    """The SSP that gives a scenario all but its population and income."""
+    return "ssp2" if scenario == "convergence" else scenario
+
+
+def land_use(ssp: str) -> np.ndarray:
+    """The world's CO2 from land use, in Mt C."""
+    path = table("land_use").set_index("scenario").loc[ssp]
+    return np.asarray(np.interp(YEARS, path.index.to_numpy(float), path))
+
+
+def intensity_index(ssp: str, gas: str) -> np.ndarray:
+    """Emissions per unit of output in the baseline of each country's SSP region, 2018 = 1."""
+    return _compounded("intensities", ssp, gas)
+
+
+def intensity_drivers(by_gas: Arrays) -> Arrays:
+    others = np.stack([by_gas[gas] for gas in GASES[1:]], axis=-1)
+    return {"co2_intensity": by_gas["co2"], "other_intensities": others}
+
+
 def national_drivers(scenario: str, emissions: str | None, base_income: np.ndarray) -> Arrays:
     """All but the paths of population and income, for 2018 to 2300."""
-    ssp = "ssp2" if scenario == "convergence" else scenario
-    base = table("countries")
+    ssp, base = ssp_of(scenario), table("countries")
     world_savings = np.average(base.savings_rate, weights=base.income)
     gap = np.exp((BASE_YEAR - YEARS[:, None]) / SAVINGS_CONVERGENCE_YEARS)
     drivers = {
         "year": YEARS,
         "savings_rate": world_savings + gap * (base.savings_rate.to_numpy() - world_savings),
         "energy_efficiency": _energy_efficiency(),
-        **{name: _rows("shares", ssp, name, YEARS) for name in ("old_share", "urban_share")},
+        **{name: rows("shares", ssp, name, YEARS) for name in ("old_share", "urban_share")},
         **_population_loadings(),
     }
-    intensity = {
-        gas: base[gas].to_numpy() / base_income * _compounded("intensities", ssp, gas)
-        for gas in ("co2", "ch4", "n2o", "sf6", "so2")
-    }
-    land_use = table("land_use").set_index("scenario").loc[ssp]
-    drivers |= {
-        "co2_intensity": intensity.pop("co2"),
-        "other_intensities": np.stack(list(intensity.values()), axis=-1),
-        "land_use_co2": np.interp(YEARS, land_use.index.to_numpy(float), land_use),
-    }
+    drivers |= intensity_drivers(
+        {gas: base[gas].to_numpy() / base_income * intensity_index(ssp, gas) for gas in GASES}
+    )
+    drivers["land_use_co2"] = land_use(ssp)
     return drivers | (pathway_drivers(emissions, EMITTED) if emissions else {})
 
 

@@ -56,8 +56,9 @@ pgadd | population_growth_error | Long-run error in population growth | % points
 plusel | ageing_income_elasticity | Income elasticity of the share over 65 | 1
 # emissions | emission_intensity |
 aeeiadd | energy_gain_error | Long-run error in energy efficiency gains | % points/year
-# emissions | emission_intensity | computed_emissions
+# emissions | emission_intensity | fund_emissions
 aceiadd | carbon_gain_error | Long-run error in carbon efficiency gains | % points/year
+# emissions | emission_intensity | computed_emissions
 foremadd | land_use_error | Long-run error in land-use emissions | Mt C/year
 ch4add | ch4_trend_error | Error in the trend of methane emissions | Mt/year²
 n2oadd | n2o_trend_error | Error in the trend of nitrous oxide emissions | Mt N/year²

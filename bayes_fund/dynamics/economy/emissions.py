@@ -7,13 +7,21 @@ import pytensor.tensor as pt
 
 from bayes_fund.dynamics.climate.base import Emissions, prescribed
 from bayes_fund.dynamics.conditions import BASE_YEAR
+from bayes_fund.dynamics.economy import deviations
 from bayes_fund.dynamics.economy.production import ramp
 from bayes_fund.dynamics.equations import Equations
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, total
 
+FOSSIL_LIMIT = "fossil_limit"
+NEAR_THE_LIMIT = 0.9
+SCARCITY_EXPONENT = 6  # emissions fall by 2% at half the limit, and by half at 90% of it
+
 
 def with_trend_errors(p: Named, emitted: Emissions, years: Tensor) -> Emissions:
-    """The world's CH4, N2O and SF6 drift from the scenario in proportion to the years passed."""
+    """The world's CH4, N2O and SF6 drift from the scenario in proportion to the years passed.
+
+    In Mt, Mt N and kt. FUND 3.9 (Anthoff and Tol).
+    """
     elapsed = pt.maximum(years, 0)
     return Emissions(
         emitted.co2,
@@ -24,14 +32,61 @@ def with_trend_errors(p: Named, emitted: Emissions, years: Tensor) -> Emissions:
 
 
 def improved(last: Tensor, gain_pct: Tensor) -> Tensor:
-    """An intensity after a year's gain in efficiency."""
+    """An intensity, in any unit, after a year's gain in efficiency of `gain_pct` %. FUND 3.9."""
     return last * (1 - 0.01 * gain_pct)
 
 
 def by_intensity(now: Named, income: Tensor, carbon_luck: Tensor = 1.0) -> Emissions:
-    """Each country's emissions, as the scenario's intensities times its output (billion US$)."""
+    """Each country's emissions, as the scenario's intensities times its output (billion US$).
+
+    In the units of `Emissions`. Hwang and Tol (2026).
+    """
     others = (now.other_intensities[:, k] * income for k in range(3))
     return Emissions(now.co2_intensity * carbon_luck * income, *others)
+
+
+def world_totals(
+    p: Named, c: Named, now: Named, co2: Tensor, income: Tensor
+) -> tuple[Emissions, Tensor]:
+    """The world's emissions and its SO2 (Mt), with FUND 3.9's errors in land use and other gases.
+
+    `co2` is each country's (Mt C), and `income` the output (billion US$) that emits the rest.
+    """
+    years = now.year - BASE_YEAR
+    land_use_error = total(p.land_use_error / (c.membership @ c.membership.sum(axis=0)))
+    others = income @ now.other_intensities
+    ch4, n2o, sf6, so2 = (others[..., k : k + 1] for k in range(4))
+    emitted = Emissions(total(co2) + ramp(years) * land_use_error, ch4, n2o, sf6)
+    return with_trend_errors(p, emitted, years), so2
+
+
+def emitting_income(p: Named, now: Named, economy: Named) -> Tensor:
+    """The output (billion US$) that would emit as much at the marker's intensities.
+
+    Emissions per head follow a gap to the marker's income per head with the fitted elasticity.
+    """
+    gap = economy.log_income_per_head - now.log_marker_income
+    return economy.income * pt.exp((p.emission_income_elasticity - 1) * gap)
+
+
+def intensity_deviation(p: Named, c: Named, now: Named) -> Tensor:
+    """Each country's carbon intensity over its marker's, from the fit of growth."""
+    (shock,) = deviations.national_shocks(p, "intensity", c.intensity_volatility)
+    in_2100 = shock * deviations.turbulence(p.intensity_rich_ratio, c.mean_frontier_gap)
+    reached = now.intensity_national_loadings[0]
+    world = deviations.weighted(
+        deviations.world_shocks(p, "intensity"), now.intensity_world_loadings
+    )
+    swelling = reached**2 * deviations.swelling(c.co2_share_2100, in_2100)
+    return pt.exp(world - swelling + reached * in_2100)
+
+
+def fossil_supply(p: Named, burnt: Tensor) -> Tensor:
+    """The share of the demand for fossil carbon that is met once `burnt` Mt C are gone.
+
+    DICE (Nordhaus) has the limit as a hard one; here emissions approach it smoothly.
+    """
+    return pt.maximum(1 - (burnt / (1000 * p.fossil_carbon_limit)) ** SCARCITY_EXPONENT, 0)
 
 
 @dataclass(frozen=True)
@@ -91,9 +146,37 @@ class FundEmissions(EmissionModel):
     def world(
         self, p: Named, c: Named, last: Named, now: Named, economy: Named, national: Emissions
     ) -> tuple[Emissions, Tensor, Tensors]:
-        years = now.year - BASE_YEAR
-        land_use_error = total(p.land_use_error / (c.membership @ c.membership.sum(axis=0)))
-        co2 = total(national.co2) + ramp(years) * land_use_error
-        others = economy.income @ now.other_intensities
-        ch4, n2o, sf6, so2 = (others[..., k : k + 1] for k in range(4))
-        return with_trend_errors(p, Emissions(co2, ch4, n2o, sf6), years), so2, {}
+        return *world_totals(p, c, now, national.co2, economy.income), {}
+
+
+@dataclass(frozen=True)
+class MarkerEmissions(EmissionModel):
+    """The SSP marker's emissions, moved by income and fitted intensity, from a finite stock."""
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return ("computed_emissions", "fitted_intensity")
+
+    @property
+    def limits(self) -> dict[str, str]:
+        burnt = f"over {NEAR_THE_LIMIT:.0%} of all fossil carbon was burnt"
+        return {FOSSIL_LIMIT: f"{burnt}, so that fossil_carbon_limit held emissions down"}
+
+    def start(self, p: Named, c: Named, shape: tuple[int, int, int]) -> Tensors:
+        state = {"burnt": c.burnt_by_2017, FOSSIL_LIMIT: 0.0}
+        return {name: expand(x, (*shape[:2], 1)) for name, x in state.items()}
+
+    def national(
+        self, p: Named, c: Named, last: Named, now: Named, economy: Named
+    ) -> tuple[Emissions, Tensors]:
+        income, supply = emitting_income(p, now, economy), fossil_supply(p, last.burnt)
+        emitted = by_intensity(now, income, intensity_deviation(p, c, now) * supply)
+        return emitted, {"emitting_income": income, "fossil_supply": supply}
+
+    def world(
+        self, p: Named, c: Named, last: Named, now: Named, economy: Named, national: Emissions
+    ) -> tuple[Emissions, Tensor, Tensors]:
+        emitted, so2 = world_totals(p, c, now, national.co2, economy.emitting_income)
+        burnt = last.burnt + total(national.co2)
+        near = burnt - NEAR_THE_LIMIT * 1000 * p.fossil_carbon_limit
+        return emitted, so2 * economy.fossil_supply, {"burnt": burnt, FOSSIL_LIMIT: near}

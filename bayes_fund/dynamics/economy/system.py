@@ -11,8 +11,11 @@ import pytensor.tensor as pt
 from bayes_fund.dynamics.conditions import BASE_YEAR, Growth, Society, income_per_head
 from bayes_fund.dynamics.economy import production
 from bayes_fund.dynamics.economy.emissions import EmissionModel, improved
+from bayes_fund.dynamics.economy.growth import GrowthModel
 from bayes_fund.dynamics.equations import Equations
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, shape_of
+
+INCOME_FLOOR, POPULATION_FLOOR = "income_floor", "population_floor"
 
 
 def society(p: Named, c: Named, per_head: Tensor, population: Tensor, shares: Named) -> Society:
@@ -33,11 +36,15 @@ def society(p: Named, c: Named, per_head: Tensor, population: Tensor, shares: Na
 
 
 def observed_society(p: Named, c: Named) -> Society:
+    """The countries as they were in 2018."""
     return society(p, c, income_per_head(c.income, c.population), c.population, c)
 
 
-def grow(p: Named, c: Named, last: Named, now: Named) -> tuple[Society, Tensors]:
-    """This year's societies, and the economy's state."""
+def grow(p: Named, c: Named, last: Named, now: Named, luck: Tensor) -> tuple[Society, Tensors]:
+    """This year's societies, and the economy's state. Hwang and Tol (2026).
+
+    `luck` is the log of productivity over the scenario's.
+    """
     phase = production.ramp(now.year - BASE_YEAR)
     by_2050, by_2100 = production.population_deviations(p, c)
     drift = c.shocked * by_2050 * now.towards_2050 + c.shocked * by_2100 * now.towards_2100
@@ -52,11 +59,10 @@ def grow(p: Named, c: Named, last: Named, now: Named) -> tuple[Society, Tensors]
     productivity = pt.log(now.income_per_head) - production.log_factor_input(
         p, planned, pt.log(now.population)
     )
-    luck = last.luck + c.shocked * (1 - p.capital_share) * p.income_growth_error / 100 * phase
     capital = production.capital(p, last.capital, now.savings_rate, last.net_income)
+    least = pt.log(production.LEAST_INCOME_PER_HEAD * c.ppp_factor)
     log_per_head = pt.maximum(
-        productivity + luck + production.log_factor_input(p, capital, log_population),
-        pt.log(production.LEAST_INCOME_PER_HEAD * c.ppp_factor),
+        productivity + luck + production.log_factor_input(p, capital, log_population), least
     )
     energy_luck = improved(last.energy_luck, phase * p.energy_gain_error)
     countries = replace(
@@ -74,7 +80,9 @@ def grow(p: Named, c: Named, last: Named, now: Named) -> tuple[Society, Tensors]
         "capital": capital,
         "planned_capital": planned,
         "planned_income": now.income_per_head * now.population / 1000,
-        "luck": luck,
+        "log_income_per_head": log_per_head,
+        INCOME_FLOOR: last.income_floor + (log_per_head <= least),
+        POPULATION_FLOOR: last.population_floor + (population <= production.LEAST_POPULATION),
         "energy_luck": energy_luck,
     }
 
@@ -82,14 +90,18 @@ def grow(p: Named, c: Named, last: Named, now: Named) -> tuple[Society, Tensors]
 @dataclass(frozen=True)
 class Economy(Equations):
     emissions: EmissionModel
+    growth: GrowthModel
 
     @property
     def needs(self) -> tuple[str, ...]:
-        return ("fund_growth", *self.emissions.needs)
+        return (*self.growth.needs, *self.emissions.needs)
 
     @property
     def limits(self) -> dict[str, str]:
-        return self.emissions.limits
+        return self.emissions.limits | {
+            INCOME_FLOOR: "some country's income fell to the floor of US$100 a head",
+            POPULATION_FLOOR: "some country's population fell to the floor of 1,000 people",
+        }
 
     def observed(self, p: Named, c: Named) -> Society:
         """The countries in 2018."""
@@ -113,13 +125,13 @@ class Economy(Equations):
             "area": c.area,
             "capital": capital,
             "net_income": before.income,
-            "people_gained": 0.0,
+            **dict.fromkeys(("people_gained", INCOME_FLOOR, POPULATION_FLOOR), 0.0),
         }
         state = {
             "planned_capital": capital,
             "planned_income": expand(before.income, shape_of(capital)),
             **{name: expand(x, shape) for name, x in by_run.items()},
-            "luck": expand(0.0, shape[1:]),
+            **self.growth.start(*shape[1:]),
             "energy_luck": expand(1.0, shape[1:]),
             **self.emissions.start(p, c, shape),
         }
@@ -127,14 +139,15 @@ class Economy(Equations):
 
     def grow(self, p: Named, c: Named, last: Named, now: Named) -> tuple[Society, Growth, Tensors]:
         """This year's countries, and the state but for what `after_impacts` gives."""
-        countries, state = grow(p, c, last, now)
+        luck = self.growth.step(p, c, last, now)
+        countries, state = grow(p, c, last, now, luck["luck"])
         richer = countries.income_per_head / last.income_per_head
-        return countries, Growth.of(richer, countries.density / last.density), state
+        return countries, Growth.of(richer, countries.density / last.density), state | luck
 
     def after_impacts(
         self, countries: Society, market_loss: Tensor, people_gained: Tensor, land_lost: Tensor
     ) -> Tensors:
-        """From billion US$, million people and km²."""
+        """The state that impacts set, from billion US$, million people and km²."""
         return {
             "net_income": pt.maximum(countries.income - market_loss, 0),
             "people_gained": people_gained,

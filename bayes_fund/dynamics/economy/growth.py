@@ -1,0 +1,68 @@
+"""How a draw's productivity departs from its scenario's."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from bayes_fund.dynamics.conditions import BASE_YEAR
+from bayes_fund.dynamics.economy import deviations
+from bayes_fund.dynamics.economy.production import ramp
+from bayes_fund.dynamics.equations import Equations
+from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand
+
+
+@dataclass(frozen=True)
+class GrowthModel(Equations, ABC):
+    @abstractmethod
+    def start(self, draws: int, countries: int) -> Tensors:
+        """Its state in 2017."""
+
+    @abstractmethod
+    def step(self, p: Named, c: Named, last: Named, now: Named) -> Tensors:
+        """Its state, with `luck`: the log of productivity over the scenario's."""
+
+
+@dataclass(frozen=True)
+class FundGrowth(GrowthModel):
+    """One lasting error in each region's growth, phased in. FUND 3.9 (Anthoff and Tol)."""
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return ("fund_growth",)
+
+    def start(self, draws: int, countries: int) -> Tensors:
+        return {"luck": expand(0.0, (draws, countries))}
+
+    def step(self, p: Named, c: Named, last: Named, now: Named) -> Tensors:
+        error = c.shocked * (1 - p.capital_share) * p.income_growth_error / 100
+        return {"luck": last.luck + error * ramp(now.year - BASE_YEAR)}
+
+
+def income_deviation(p: Named, c: Named, last: Named, now: Named) -> tuple[Tensor, Tensors]:
+    """The log of income per head over the scenario's, and the state that it carries.
+
+    All countries give up what their spread alone adds to the world's output, so that its median
+    stays the scenario's.
+    """
+    shocks = [c.shocked * x for x in deviations.national_shocks(p, "growth", c.growth_volatility)]
+    shock = deviations.weighted(shocks, now.growth_national_loadings)
+    strayed = deviations.strayed(p, last.strayed, now.frontier_gap, shock, now.shock_fading)
+    world = deviations.weighted(deviations.world_shocks(p, "growth"), now.growth_world_loadings)
+    state = {"strayed": strayed, "swelling": deviations.swelling(now.output_share, strayed)}
+    return strayed + c.shocked * (world - last.swelling), state
+
+
+@dataclass(frozen=True)
+class FittedGrowth(GrowthModel):
+    """Paths from the fit of growth."""
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return ("fitted_growth",)
+
+    def start(self, draws: int, countries: int) -> Tensors:
+        return {"strayed": expand(0.0, (draws, countries)), "swelling": expand(0.0, (draws, 1))}
+
+    def step(self, p: Named, c: Named, last: Named, now: Named) -> Tensors:
+        deviation, state = income_deviation(p, c, last, now)
+        # Capital follows productivity, and gives the rest of the deviation.
+        return state | {"luck": (1 - p.capital_share) * deviation}
