@@ -23,7 +23,10 @@ NATIONAL_ONLY = ("scenario", "emissions", "population", "gdp", "rffsp")
 PLANNED = ("scenario_population", "scenario_income_per_head")
 RFFSP_RUN = "rffsp_run"
 GROWTH_NAMES = ("posterior", "fund")
-FUND_GROWTH_ERROR, FUND_INTENSITY_ERRORS = "income_growth_error", ("carbon_gain_error", "energy_gain_error")
+FUND_GROWTH_ERROR, FUND_INTENSITY_ERRORS = (
+    "income_growth_error",
+    ("carbon_gain_error", "energy_gain_error"),
+)
 
 
 def _as_fund_has_it(options: Options) -> tuple[dict[str, str], list[str]]:

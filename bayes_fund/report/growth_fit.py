@@ -27,7 +27,9 @@ def fans(fit: GrowthTables) -> Figure:
         levels = np.exp(rows.add(rows.scenario, axis=0).mul(span, axis=0))
         for low, high, words, alpha in (("q05", "q95", "90%", 0.2), ("q25", "q75", "50%", 0.4)):
             shade = {"color": style.PALETTE[0], "alpha": alpha, "linewidth": 0}
-            axes.fill_between(rows.index, levels[low], levels[high], label=f"{words} interval", **shade)
+            axes.fill_between(
+                rows.index, levels[low], levels[high], label=f"{words} interval", **shade
+            )
         axes.plot(levels.q50, color=style.PALETTE[0], label="Median")
         axes.plot(np.exp(rows.scenario * span), "--", color=style.INK, linewidth=1, label="SSP2")
         axes.set(title=_names()[code], xlabel="Year", yscale="log")
@@ -47,7 +49,9 @@ def held_out(fit: GrowthTables) -> Figure:
         axes.vlines(rows.index, rows.q05, rows.q95, "#b9d7ea", label="90% interval")
         axes.vlines(rows.index, rows.q25, rows.q75, style.PALETTE[5], label="50% interval")
         axes.plot(rows.observed[inside], ".", color=style.INK, markersize=4, label="Observed")
-        axes.plot(rows.observed[~inside], "x", color=style.PALETTE[1], markersize=4, label="Outside")
+        axes.plot(
+            rows.observed[~inside], "x", color=style.PALETTE[1], markersize=4, label="Outside"
+        )
         axes.set(xticks=[], xlabel="Countries, by their forecast", ylabel="Mean growth, % a year")
         axes.set_title(f"{period}, from the record to {rows.fitted_to[0]}")
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)

@@ -1,5 +1,6 @@
 """Each country's growth of income and of fossil CO2 per head since 1960, in five-year periods."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -28,5 +29,5 @@ def tables(sources: Path) -> dict[str, pd.DataFrame]:
         }
     )
     record = record.dropna(subset="income_growth").rename_axis(["code", "start"]).reset_index()
-    record.insert(2, "end", record.start.map(dict(zip(EDGES, EDGES[1:], strict=False))))
+    record.insert(2, "end", record.start.map(dict(pairwise(EDGES))))
     return {"growth_record": record.round(3)}

@@ -66,8 +66,8 @@ def turbulence(rich_ratio: Tensor, gap: Tensor) -> Tensor:
 
 
 def convergence(p: Named, gap: Tensor) -> Tensor:
-    """Growth gained by being behind the USA, and lost by being ahead, in % points a year."""
-    return -p.growth_convergence * gap - p.growth_frontier_pull * pt.maximum(gap, 0)
+    """Growth gained by being poor, and lost by being ahead of the USA, in % points a year."""
+    return p.growth_convergence * (POOR - gap) - p.growth_frontier_pull * pt.maximum(gap, 0)
 
 
 def world_shocks(p: Named, subject: str) -> list[Tensor]:

@@ -39,7 +39,7 @@ def parameters_for(options: GrowthOptions) -> Parameters:
         raise InputError(f"'{name}' is not part of the fit of growth. Give it to `run` instead.")
     parameters = priors.with_priors(parameters, options.priors)
     parameters = priors.with_settings(parameters, options.set, countries())
-    for name in (name for name in parameters if name.endswith(("_memory", "_tail", "_rich_ratio"))):
+    for name in (name for name in parameters if name.endswith(("_memory", "_tail", "_ratio"))):
         if not parameters[name].uncertain and parameters[name].prior["value"] <= 0:
             raise InputError(f"'{name}' must be above 0.")
     return parameters
@@ -48,7 +48,9 @@ def parameters_for(options: GrowthOptions) -> Parameters:
 def input_hashes(parameters: Parameters, rows: pd.DataFrame) -> dict[str, str]:
     """A stored fit is stale when these, or the equations' version, no longer match."""
     return {
-        "priors": digest({n: (p.prior.kind, dict(p.prior.arguments)) for n, p in parameters.items()}),
+        "priors": digest(
+            {n: (p.prior.kind, dict(p.prior.arguments)) for n, p in parameters.items()}
+        ),
         "data": digest(rows.to_csv(lineterminator="\n"), countries().region_index),
     }
 

@@ -11,9 +11,12 @@ from bayes_fund.inference.growth import model
 from bayes_fund.inference.growth.paths import computed, named
 from bayes_fund.inference.growth.record import Record
 from bayes_fund.inputs.scenarios import Arrays
-from bayes_fund.readers.places import REGIONS, countries
+from bayes_fund.readers.places import countries
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
+# The exponent on a country's past volatility. In logs, that of 1990-2018 has a slope of 0.6 on that
+# of 1960-1990, and a run looks further ahead.
+VOLATILITY_KEPT = 0.5
 
 
 def _by_draw(values: Arrays) -> Named:
@@ -21,17 +24,17 @@ def _by_draw(values: Arrays) -> Named:
     return named({n: np.expand_dims(x, tuple(range(1, 4 - x.ndim))) for n, x in values.items()})
 
 
-def _own(values: Arrays, subject: str, record: Record) -> tuple[np.ndarray, ...]:
-    """Each country's surprises, and the posterior of its precision: a gamma's shape and rate."""
+def _own(values: Arrays, subject: str, record: Record) -> tuple[np.ndarray, np.ndarray]:
+    """Each country's surprises by draw and period, and the volatility that it is expected to have."""
     own = computed(model.surprises(_by_draw(values), subject, record)[0])()
     tail = values[f"{subject}_tail"][:, None]
-    return own, (tail + record.seen[subject].sum(axis=1)) / 2, (tail + (own**2).sum(axis=2)) / 2
+    past = (tail + (own**2).sum(axis=2)) / (tail + record.seen[subject].sum(axis=1))
+    return own, np.sqrt(past.mean(axis=0)) ** VOLATILITY_KEPT
 
 
 def volatility(values: Arrays, subject: str, record: Record) -> xr.DataArray:
-    """How much more erratic each country has been than a typical one of its income."""
-    _, shape, rate = _own(values, subject, record)
-    return xr.DataArray(np.sqrt((rate / shape).mean(axis=0)), {"country": list(countries().codes)})
+    """How much more erratic each country is expected to be than a typical one of its income."""
+    return xr.DataArray(_own(values, subject, record)[1], {"country": list(countries().codes)})
 
 
 def _components(
@@ -40,22 +43,23 @@ def _components(
     """The world's growth and a poor country's own in later periods, given the record's."""
     p, past = _by_draw(values), len(record.start)
     periods = np.r_[record.start, start], np.r_[record.end, end]
-    world_root, root = computed([model.root(p, "growth", x, *periods) for x in ("world", "national")])()
+    world_root, root = computed(
+        [model.root(p, "growth", x, *periods) for x in ("world", "national")]
+    )()
 
-    def continued(surprises: np.ndarray) -> np.ndarray:
+    def continued(past_values: np.ndarray, lower: np.ndarray) -> np.ndarray:
+        surprises = np.linalg.solve(lower[:, :past, :past], past_values.mT).mT
         news = rng.normal(size=(*surprises.shape[:-1], len(start)))
-        return np.concatenate([surprises, news], axis=-1)
+        return np.concatenate([surprises, news], axis=-1) @ lower[:, past:].mT
 
-    mean = values["growth_mean"][:, None, None]
-    seen = np.linalg.solve(world_root[:, :past, :past], values["growth_of_world"][..., None] - mean)
-    world = mean + continued(seen.mT) @ world_root.mT
-    own, shape, rate = _own(values, "growth", record)
-    scale = rng.gamma(shape, 1 / rate)[..., None] ** -0.5
-    unseen = (1 - record.seen["growth"]) * rng.normal(size=own.shape)
-    regional = np.eye(len(REGIONS))[countries().region_index] @ continued(values["growth_of_regions"])
-    local = scale * continued(own / scale + unseen)
-    local += values["growth_regional_ratio"][:, None, None] * regional
-    return world[..., past:], (local @ root.mT)[..., past:]
+    mean, ratio = (values[f"growth_{name}"][:, None, None] for name in ("mean", "regional_ratio"))
+    world = mean + continued(values["growth_of_world"][:, None] - mean, world_root)
+    regional = continued(values["growth_of_regions"], ratio * root)
+    own, scale = _own(values, "growth", record)
+    unseen = np.pad(1 - record.seen["growth"], ((0, 0), (0, len(start))), constant_values=1)
+    news = scale[:, None] * unseen * rng.normal(size=(len(own), *unseen.shape))
+    news[..., :past] += own
+    return world, regional[:, countries().region_index] + news @ root[:, past:].mT
 
 
 def forecast(values: Arrays, record: Record, later: pd.DataFrame, seed: int) -> pd.DataFrame:

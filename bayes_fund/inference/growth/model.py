@@ -18,6 +18,10 @@ from bayes_fund.inference.variables import random_variable
 from bayes_fund.inputs.priors import Parameters
 from bayes_fund.readers.places import REGIONS, countries
 
+USUAL_GROWTH = (
+    2.0  # % a year. Measured from here, the elasticity is nearly independent of the mean.
+)
+
 
 def root(p: Named, subject: str, level: str, start: np.ndarray, end: np.ndarray) -> Tensor:
     """The Cholesky factor of a component's covariance between periods."""
@@ -29,13 +33,12 @@ def surprises(p: Named, subject: str, record: Record) -> tuple[Tensor, Tensor]:
     if subject == "growth":
         unexplained = record.income - deviations.convergence(p, record.gap)
     else:
-        unexplained = record.co2 - p.emission_income_elasticity * record.income
+        unexplained = record.co2 - p.emission_income_elasticity * (record.income - USUAL_GROWTH)
     scale = deviations.turbulence(getattr(p, f"{subject}_rich_ratio"), record.gap)
     lower = root(p, subject, "national", record.start, record.end)
     local = (unexplained - getattr(p, f"{subject}_of_world")) / scale
-    whitened = local @ pt.linalg.inv(lower).mT
-    regional = getattr(p, f"{subject}_regional_ratio") * getattr(p, f"{subject}_of_regions")
-    own = whitened - np.eye(len(REGIONS))[countries().region_index] @ regional
+    regional = getattr(p, f"{subject}_of_regions")[..., countries().region_index, :]
+    own = (local - regional) @ pt.linalg.inv(lower).mT
     units = pt.log(scale) + pt.log(pt.diagonal(lower, axis1=-2, axis2=-1))[..., None, :]
     return record.seen[subject] * own, record.seen[subject] * units
 
@@ -64,9 +67,12 @@ def growth_model(parameters: Parameters, record: Record, subjects: Sequence[str]
                 chol=root(p, subject, "world", record.start, record.end),
                 dims="period",
             )
-            # Independent surprises, which the national covariance turns into growth.
-            values[f"{subject}_of_regions"] = pm.Normal(
-                f"{subject}_of_regions", dims=("region", "period")
+            national = root(p, subject, "national", record.start, record.end)
+            values[f"{subject}_of_regions"] = pm.MvNormal(
+                f"{subject}_of_regions",
+                0.0,
+                chol=values[f"{subject}_regional_ratio"] * national,
+                dims=("region", "period"),
             )
             pm.Potential(f"{subject}_record", log_likelihood(p, subject, record).sum())
     return model
