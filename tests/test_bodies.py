@@ -36,7 +36,10 @@ def test_a_draw_replays_and_nothing_comes_before_its_pulse(thousand):
     paths = thousand.trajectories(5)
     discounted = (paths.marginal_damage.sum("sector") * paths.discount_factor).sum("year")
     np.testing.assert_allclose(
-        discounted.transpose("country", ...), thousand.nscc[0, 5], rtol=1e-6, atol=1e-10
+        discounted.transpose("country", "emission_year", "discount"),
+        thousand.nscc[0, 5],
+        rtol=1e-6,
+        atol=1e-10,
     )
     assert (paths.marginal_damage.sel(year=slice(None, 2024)) == 0).all()
 
@@ -71,7 +74,7 @@ def test_the_recipe_give_is_its_equations_by_hand():
             share * warming * india.income.item(), rel=1e-5
         )
     shares = (now.loss.sel(sector="agriculture") / now.income).to_series()
-    assert shares.groupby(table("countries").region.to_numpy()).std().max() < 1e-12 < shares["IND"]
+    assert shares.groupby(table("countries").region.to_numpy()).std().max() < 1e-12 < shares.std()
 
 
 @slow
@@ -86,7 +89,14 @@ def test_burkes_persistence_raises_the_cost_and_is_shown():
         1.9, abs=0.15
     )  # near 1/(1 − φ)
     permanent = quiet_run(damage="burke", set="growth_persistence=1", best_guess=True)
-    gap = permanent.trajectories().income_gap
+    paths = permanent.trajectories()
+    gap, india = (
+        paths.income_gap,
+        paths.sel(country="IND", emission_year=2025, discount="ramsey:0.03,1"),
+    )
+    earned = (india.income_per_head * np.exp(india.income_gap)).sel(year=[2059, 2060]).to_numpy()
+    factors = india.discount_factor.sel(year=[2060, 2061]).to_numpy()
+    assert factors[0] / factors[1] == pytest.approx(0.03 + earned[1] / earned[0])
     assert (gap.sel(year=2200) == gap.sel(year=2100)).all() and (
         gap.sel(year=2099) != gap.sel(year=2100)
     ).all()
@@ -124,13 +134,6 @@ def test_with_full_persistence_the_countries_follow_ricke(sources):
     result = quiet_run(discount="ramsey:0.02,1.5", price_year=2010, draws=512, **options)
     ours = result.summary().set_index("code").q50.drop("WLD")
     ours, theirs = ours.align(theirs, join="inner")
-    print(
-        len(ours),
-        ours.corr(theirs),
-        ours.rank().corr(theirs.rank()),
-        (ours * theirs > 0).mean(),
-        result.summary("WLD").q50,
-    )
     assert len(ours) > 160 and ours.corr(theirs) >= 0.88
     assert ours.rank().corr(theirs.rank()) >= 0.95 and (ours * theirs > 0).mean() >= 0.95
 

@@ -219,11 +219,11 @@ def test_published_figures_that_need_no_source_file():
     )
     usa = [FARMING.loc["USA", f"farm_mid_{degrees}"] for degrees in give.FARM_WARMING]
     np.testing.assert_allclose(
-        at(give.farm_loss, usa, [0, 1, 2], 1), [0, 0.02131287, 0.01855761], rtol=1e-6
+        at(give.farm_loss, usa, np.arange(3), 1), [0, 0.02131287, 0.01855761], rtol=1e-6
     )
     india = table("coacch_curves").set_index("coacch_region").loc["INDIA"]
     np.testing.assert_allclose(
-        at(coacch.warming_loss, *india[:2], [0.6, 2.6]), [0, 2 * 2.32289 + 4 * 1.65998]
+        at(coacch.warming_loss, *india[:2], np.array([0.6, 2.6])), [0, 2 * 2.32289 + 4 * 1.65998]
     )
 
 
@@ -239,9 +239,13 @@ def test_coacchs_sea_curves_start_at_zero_and_stay_finite():
 
 @given(x=st.floats(-2, 6), values=st.lists(st.floats(-9, 9), min_size=3, max_size=3))
 def test_straight_lines_are_numpys_and_can_go_on(x, values):
-    held, extended = (
-        at(lambda y: shapes.straight_lines(y, (0, 1, 3), values, on), x) for on in (False, True)
-    )  # noqa: B023
+    given_x = pt.constant(x, dtype="float64")
+    held, extended = evaluate(
+        [
+            shapes.straight_lines(given_x, (0, 1, 3), list(map(np.float64, values)), on)
+            for on in (False, True)
+        ]
+    )
     assert held == pytest.approx(np.interp(x, (0, 1, 3), values), abs=1e-9)
     beyond = min(x, 0) * (values[1] - values[0]) + max(x - 3, 0) * (values[2] - values[1]) / 2
     assert extended == pytest.approx(held + beyond, abs=1e-9)

@@ -75,7 +75,9 @@ class Model:
             own = self.base(society.income_per_head)
             return own if income is gross else income_per_head(income, people)
 
-        followed, anchor = (per_head(gross, x) for x in (rule.pooled_growth, rule.pooled_anchor))
+        gaps = None if rule.net else year.outcome.income_gaps  # net income has them already
+        earned = gross * self.base(pt.exp(gaps[0])) if gaps else gross
+        followed, anchor = (per_head(earned, x) for x in (rule.pooled_growth, rule.pooled_anchor))
         if not rule.net:
             return followed, anchor, 0.0
         net = gross - sum(map(self.base, (*year.outcome.losses.values(), year.cut.cost)))
@@ -96,6 +98,8 @@ class Model:
                 weights.append(discounting.marginal_utility(income, *preferences, elapsed))
                 continue
             growth = self.base(year.conditions.growth.income_per_head)
+            if gaps := year.outcome.income_gaps:
+                growth = (1 + growth) * self.base(pt.exp(gaps[0] - gaps[1])) - 1
             if rule.pooled_growth:
                 state[f"pooled/{k}"], before = income, last.tensors[f"pooled/{k}"]
                 growth = pt.switch(before > 0, income / pt.abs(before) - 1, 0.0)

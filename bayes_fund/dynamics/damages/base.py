@@ -23,6 +23,9 @@ class Outcome:
     deaths: Tensor = 0.0  # people
     net_migrants: Tensor = 0.0  # people
     land_lost: Tensor = 0.0  # km²
+    # Where the loss is itself a change in output: the gap in log income that it leaves, this year
+    # and last. Discounting follows the income that remains.
+    income_gaps: tuple[Tensor, Tensor] | None = None
     stocks: Tensors = field(default_factory=dict)  # carried to next year
     details: Tensors = field(default_factory=dict)  # only reported
 

@@ -92,6 +92,7 @@ class Burke(Evidence):
             gap = income_gap(last.income_gap, effect, p.growth_persistence, now.year)
             return Outcome(
                 {"output": shapes.lost_income(now.society.income, gap)},
+                income_gaps=(gap, last.income_gap),
                 stocks={"income_gap": gap},
                 details={"national_temperature": local},
             )

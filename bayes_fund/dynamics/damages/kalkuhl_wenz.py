@@ -76,6 +76,7 @@ class KalkuhlWenz(Evidence):
             gap = last.income_gap + effect
             return Outcome(
                 {"output": shapes.lost_income(now.society.income, gap)},
+                income_gaps=(gap, last.income_gap),
                 stocks={"income_gap": gap, "temperature_change": change},
                 details={"national_temperature": was + pattern * change},
             )
