@@ -1,6 +1,6 @@
 """Sample the default posteriors, and store in `models/` what a run and a report need of them.
 
-python -m scripts.store_posteriors [climate] [damages]
+python -m scripts.store_posteriors [climate] [growth] [damages]
 """
 
 import sys
@@ -11,11 +11,12 @@ import xarray as xr
 import bayes_fund as bf
 from bayes_fund.inputs.climate import CLIMATE_POSTERIOR
 from bayes_fund.inputs.curves import DAMAGE_POSTERIOR
+from bayes_fund.inputs.growth import GROWTH_POSTERIOR
 
 BULKY = ("posterior_predictive", "predictions", "log_likelihood")
 
 
-def store(result: bf.Calibration | bf.DamageFit, path: Path) -> None:
+def store(result: bf.Calibration | bf.GrowthFit | bf.DamageFit, path: Path) -> None:
     if result.warnings:
         sys.exit(f"Not stored: {result.warnings}")
     groups = {name: x for name, x in result.tree.to_dict().items() if not name.endswith(BULKY)}
@@ -26,8 +27,10 @@ def store(result: bf.Calibration | bf.DamageFit, path: Path) -> None:
 
 
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or ["climate", "damages"]
+    wanted = sys.argv[1:] or ["climate", "growth", "damages"]
     if "climate" in wanted:
         store(bf.calibrate(), CLIMATE_POSTERIOR)
+    if "growth" in wanted:
+        store(bf.fit_growth(), GROWTH_POSTERIOR)
     if "damages" in wanted:
         store(bf.fit_damages(), DAMAGE_POSTERIOR)
