@@ -1,0 +1,185 @@
+"""The tables of `evidence`. The pool is a mixture: one body is right, with the odds of its weight."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayes_fund.analysis import statistics
+from bayes_fund.analysis.liability import liabilities
+from bayes_fund.analysis.run import Groups, Names
+from bayes_fund.analysis.several import SeveralRuns, means
+from bayes_fund.analysis.summaries import Members
+from bayes_fund.errors import InputError
+from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.storage.stored import described
+
+POOLED = "pooled"
+LEVELS = ("q05", "q50", "q95")
+CLEAR = 2  # Monte Carlo errors between a mean and zero, for its sign to count
+JUDGEMENT = "The weights are judgements, not probabilities from data."
+
+
+def mixture_quantiles(draws: np.ndarray, weights: np.ndarray, levels: list[float]) -> np.ndarray:
+    """By level, from draws by (body, draw, ...). A body's finite draws share its weight."""
+    valid = ~np.isnan(draws)
+    each = weights.reshape(-1, *[1] * (draws.ndim - 1)) / valid.sum(axis=1, keepdims=True).clip(1)
+    values, mass = (
+        np.ascontiguousarray(x.reshape(len(draws) * draws.shape[1], -1).T)
+        for x in (draws, valid * each)
+    )
+    order = values.argsort(axis=1)
+    below = np.take_along_axis(mass, order, 1).cumsum(axis=1)
+    at = np.stack([(below < level * below[:, -1:]).sum(axis=1) for level in levels], axis=1)
+    found = np.take_along_axis(values, np.take_along_axis(order, at, 1), 1)
+    return np.asarray(found.T.reshape(len(levels), *draws.shape[2:]))
+
+
+class EvidenceTables(SeveralRuns):
+    @property
+    def _bodies(self) -> dict[str, dict[str, Any]]:
+        return dict(described(self.tree, "bodies"))
+
+    @property
+    def weights(self) -> pd.Series:
+        """Each body's share of the pool. They are judgements, not probabilities from data."""
+        return pd.Series({name: x["weight"] for name, x in self._bodies.items()}, name="weight")
+
+    @property
+    def nscc(self) -> xr.DataArray:
+        """Raw draws by evidence, draw, country, year and discount."""
+        return self.tree["draws"]["nscc"]
+
+    @property
+    def _labels(self) -> dict[str, list[Any]]:
+        return {key: self.config[key] for key in ("year", "discount")}
+
+    def _costs(self) -> list[np.ndarray]:
+        """Each body's draws, within its own bound."""
+        return [
+            statistics.bounded(draws, body["bound"] if self._sampled else None)
+            for draws, body in zip(self.nscc.to_numpy(), self._bodies.values(), strict=True)
+        ]
+
+    def _pooled(self, draws: np.ndarray, parts: list[Arrays]) -> Arrays:
+        weights = self.weights.to_numpy()
+        used = weights > 0
+        weights, draws = weights[used], draws[used]
+        of_parts = {name: np.stack([x[name] for x in parts])[used] for name in parts[0]}
+        pool = {name: np.tensordot(weights, x, 1) for name, x in of_parts.items()}
+        pool["n_failed"] = np.isnan(draws).any(axis=0).sum(axis=0)
+        if self._sampled:
+            # The bodies share their draws, so their errors do not cancel as independent ones would.
+            whole = np.where(np.isnan(draws), of_parts["mean"][:, None], draws)
+            pool["mcse"] = statistics.error_of_mean(
+                np.tensordot(weights, whole, 1), self._scrambles
+            )
+            levels = [statistics.QUANTILES[name] for name in LEVELS]
+            pool |= dict(zip(LEVELS, mixture_quantiles(draws, weights, levels), strict=True))
+        return pool
+
+    def _by_body(self, draws: list[np.ndarray], best: np.ndarray, members: Members) -> pd.DataFrame:
+        summed = np.stack([self._summed(x, members) for x in draws])
+        guesses = self._summed(best, members)
+        parts = [
+            {"best_guess": y} | self._described(x) for x, y in zip(summed, guesses, strict=True)
+        ]
+        parts.append(self._pooled(summed, parts))
+        columns = {name: np.stack([x[name] for x in parts], axis=-1) for name in parts[0]}
+        rows = self._rows(columns, members, **self._labels, evidence=[*self._bodies, POOLED])
+        rows.insert(5, "weight", rows.evidence.map(dict(self.weights) | {POOLED: 1.0}))
+        return rows
+
+    def _summarise(self, members: Members) -> pd.DataFrame:
+        best = self.tree["best_guess"]["nscc"].to_numpy()
+        assumed = {name: body["assumptions"] for name, body in self._bodies.items()}
+        rows = self._by_body(self._costs(), best, members)
+        return rows.assign(unit=self.unit, assumptions=rows.evidence.map(assumed | {POOLED: ""}))
+
+    @cached_property
+    def _summary(self) -> pd.DataFrame:
+        return self._summarise(self._members())
+
+    def summary(self, countries: Names | None = None, groups: Groups | None = None) -> pd.DataFrame:
+        """A row per place, year, rule and body of evidence, and one for the pool."""
+        if countries is None and groups is None:
+            return self._summary.copy()
+        return self._summarise(self._members(countries, groups))
+
+    def variance(self) -> pd.DataFrame:
+        """The shares of the pool's variance that lie within the bodies, and between their means."""
+        if not self._sampled:
+            raise InputError(
+                "A split of the variance needs draws, and this is the best guess alone."
+            )
+        members, used = self._members(), self.weights.to_numpy() > 0
+        weights = self.weights.to_numpy()[used]
+        draws = np.stack([self._summed(x, members) for x in self._costs()], axis=-1)[..., used]
+        centres = means(draws)
+        within = means((draws - centres) ** 2) @ weights
+        between = (centres - (centres @ weights)[..., None]) ** 2 @ weights
+        total = within + between
+        with np.errstate(invalid="ignore"):
+            shares = {"within": within / total, "between": between / total, "sd": np.sqrt(total)}
+        return self._rows(shares, members, **self._labels)
+
+    def signs(self) -> pd.DataFrame:
+        """How many of the pool's bodies find a mean loss, and how many a gain.
+
+        A mean within two Monte Carlo errors of zero is `unclear`.
+        """
+        rows = self._summary.query("evidence != @POOLED and weight > 0")
+        value, margin = rows[self._central], CLEAR * rows.mcse.fillna(0)
+        votes = rows.assign(loss=value > margin, gain=value < -margin)
+        votes = votes.assign(unclear=~(votes.loss | votes.gain))
+        keys = ["code", "name", "year", "discount"]
+        counts = votes.groupby(keys, sort=False)[["loss", "gain", "unclear"]].sum()
+        whole = counts.sum(axis=1)
+        agreed = [counts.loss == whole, counts.gain == whole, counts.loss * counts.gain > 0]
+        verdict = np.select(agreed, ["loss", "gain", "disputed"], "unclear")
+        return counts.assign(verdict=verdict).reset_index()
+
+    def liability(
+        self, countries: Names | None = None, groups: Groups | None = None
+    ) -> pd.DataFrame:
+        """Net liability for a year's emissions under each body, in US$. A positive figure owes."""
+        members, best = self._members(countries, groups), self.tree["best_guess"]
+        tonnes = self.tree["draws"]["emissions"].to_numpy()
+        owed = [liabilities(*pair) for pair in zip(self._costs(), tonnes, strict=True)]
+        guessed = liabilities(best["nscc"].to_numpy(), best["emissions"].to_numpy())
+        abroad = {code: x for code, x in members.items() if len(x) < len(self._places.codes)}
+        if not abroad:
+            raise InputError("The world as a whole owes nothing. Name a country or a group.")
+        rows = self._by_body(owed, guessed, abroad)
+        emitted = means(self._summed(tonnes.reshape(-1, *tonnes.shape[2:]), abroad))
+        mean = self._rows({"emissions": emitted}, abroad, year=self.config["year"])
+        return rows.merge(mean).assign(unit=self.unit.replace(f"/t{self.config['gas']}", ""))
+
+    @cached_property
+    def _cautions(self) -> list[str]:
+        costs, found = dict(zip(self._bodies, self._costs(), strict=True)), []
+        for (name, draws), raw in zip(costs.items(), self.nscc.to_numpy(), strict=True):
+            if clipped := (np.isfinite(raw) & (raw != draws)).any(axis=(1, 2, 3)).sum():
+                found.append(
+                    f"{name}: In {clipped:,} of {len(raw):,} draws a country was clipped at "
+                    f"±{self._bodies[name]['bound']:g}. --no-bound lifts that."
+                )
+        return found + self._about_draws({name: x.sum(axis=1) for name, x in costs.items()})
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._cautions + super().warnings
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return self._files
+
+    @cached_property
+    def _files(self) -> dict[str, pd.DataFrame]:
+        return {
+            "evidence.csv": self._summary,
+            **({"variance.csv": self.variance()} if self._sampled else {}),
+            "signs.csv": self.signs(),
+            "liability.csv": self.liability(),
+        }

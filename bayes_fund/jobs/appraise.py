@@ -1,0 +1,191 @@
+"""`appraise`: the present value of a schedule of emissions."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayes_fund.analysis import statistics, yearly
+from bayes_fund.analysis.several import means
+from bayes_fund.dynamics.present_value import costs_and_weights
+from bayes_fund.engine import record
+from bayes_fund.engine.execution import Execution, session
+from bayes_fund.engine.workers import Job
+from bayes_fund.errors import InputError, collected_warnings
+from bayes_fund.inputs.experiment import YEAR_RANGE, experiment_of
+from bayes_fund.inputs.options import Options
+from bayes_fund.inputs.recipes import TABLE_OPTIONS, resolve_options
+from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.jobs.common import command_line, stored
+from bayes_fund.jobs.keywords import Table
+from bayes_fund.jobs.several import Drawn, by_run, frames_in, refuse, rooted
+from bayes_fund.readers.schedules import Schedule, columns_of, read_schedule
+from bayes_fund.readers.words import words
+from bayes_fund.results.appraisal import Appraisal
+from bayes_fund.storage.workspace import Workspace
+
+MOST_EXACT = 12  # years of one gas. A longer schedule takes a pulse every `SPACING` years
+SPACING = 5
+NEAR_HORIZON = 100  # years. A tonne emitted later loses much of its harm to the horizon
+FOR_ANOTHER_TABLE = re.compile(rf"\s*({'|'.join(TABLE_OPTIONS)})\s*:", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Stream:
+    """One gas of a schedule."""
+
+    job: Job
+    tonnes: dict[int, float]
+    pulses: list[int]
+    base_year: int
+
+    @classmethod
+    def of(cls, options: Options, tonnes: dict[int, float], base: int, frames: Any) -> "Stream":
+        years = sorted(tonnes)
+        first, last = years[0], years[-1]
+        grid = sorted({*range(first, last - SPACING // 2, SPACING), last})
+        pulses = years if len(years) <= max(MOST_EXACT, len(grid)) else grid
+        options = options.model_copy(update={"year": tuple(dict.fromkeys([*pulses, base]))})
+        return cls(Job(experiment_of(options, frames), costs_and_weights), tonnes, pulses, base)
+
+    def valued(self, outputs: Arrays, bounded: bool) -> Arrays:
+        """By draw: the `value` of all its years, the world's for a tonne `by_year`, and if `clipped`.
+
+        A year's cost is bounded as `run` would, then discounted to the base year.
+        """
+        experiment, count = self.job.experiment, len(self.pulses)
+        raw, weight = experiment.prices * outputs["cost"][:, :, :count], outputs["weight"]
+        costs = statistics.bounded(raw, experiment.options.bound if bounded else None)
+        base = weight[:, :, [experiment.options.year.index(self.base_year)]]
+        discounted, shares = costs * weight[:, :, :count] / base, np.eye(count)
+        if self.pulses != sorted(self.tonnes):
+            shares = yearly.interpolated(self.pulses, shares, sorted(self.tonnes))
+        tonnes = np.array([self.tonnes[year] for year in sorted(self.tonnes)])
+        return {
+            "value": np.einsum("dcpr,p->dcr", discounted, tonnes @ shares),
+            "by_year": np.einsum("dpr,yp->dyr", discounted.sum(axis=1), shares),
+            "clipped": (np.isfinite(raw) & (raw != costs)).any(axis=(1, 2, 3)),
+        }
+
+    def drawn(self, run: Drawn) -> tuple[Arrays, Arrays]:
+        """The draws, a batch at a time since their costs are large, and the best guess."""
+        guess = self.valued({name: x[None] for name, x in run.guess.items()}, False)
+        parts = [self.valued(run.work.space.get(x.name), True) for x in run.batches] or [guess]
+        return {name: np.concatenate([x[name] for x in parts]) for name in guess}, guess
+
+
+def _schedule(file: Table, given: dict[str, Any]) -> tuple[Schedule, list[str], list[str]]:
+    """With its warnings, and the choices of --select that are left for the other tables.
+
+    A choice goes to the schedule if it has that column. With no other table, all do.
+    """
+    source = file if isinstance(file, pd.DataFrame) else Path(file)
+    select = (
+        [given["select"]] if isinstance(given.get("select"), str) else given.get("select") or []
+    )
+    others = [x for x in select if FOR_ANOTHER_TABLE.match(x)]
+    own = [x for x in select if x not in others]
+    if own and any(given.get(key) is not None for key in TABLE_OPTIONS):
+        held = columns_of(source)
+        others += [x for x in own if words(x.partition("=")[0]) not in held]
+        own = [x for x in own if x not in others]
+    with collected_warnings() as doubts:
+        schedule = read_schedule(source, own)
+    return schedule, doubts, others
+
+
+def _check_years(schedule: Schedule, base: object, options: Options) -> list[str]:
+    first, last = YEAR_RANGE[options.places][0], options.last_year
+    if (
+        isinstance(base, bool)
+        or not isinstance(base, int | np.integer)
+        or not first <= base <= last
+    ):
+        raise InputError(f"--base-year must be a year from {first} to {last}, not {base!r}.")
+    years = sorted({year for tonnes in schedule.values() for year in tonnes})
+    if years[0] < first:
+        raise InputError(f"The schedule starts in {years[0]}, before this model's first, {first}.")
+    if years[-1] > last:
+        raise InputError(
+            f"The schedule runs to {years[-1]}, past the horizon, {last}. Shorten it, or give a "
+            f"--last-year of up to {YEAR_RANGE[options.places][1]}."
+        )
+    late = (
+        f"Harm after {last} is left out, which undervalues tonnes emitted as late as {years[-1]}."
+    )
+    return [late] * (last - years[-1] < NEAR_HORIZON)
+
+
+def _tree(runs: dict[str, tuple[Stream, Drawn]], doubts: list[str], line: str) -> xr.DataTree:
+    streams = {gas: stream for gas, (stream, _) in runs.items()}
+    first = next(iter(streams.values()))
+    experiment, found = first.job.experiment, {gas: x.drawn(run) for gas, (x, run) in runs.items()}
+    labels = {dim: record.coordinates(experiment)[dim] for dim in ("country", "discount")}
+    dims, labels["gas"] = ("gas", "draw", "country", "discount"), list(runs)
+    groups = {
+        name: xr.Dataset(
+            {"value": (dims, np.stack([x[k]["value"] for x in found.values()]))}, labels
+        )
+        for k, name in enumerate(("draws", "best_guess"))
+    }
+    entries = [
+        (gas, year, x.tonnes[year]) for gas, x in streams.items() for year in sorted(x.tonnes)
+    ]
+    gases, years, tonnes = map(list, zip(*entries, strict=True))
+    per_tonne = np.concatenate([means(draws["by_year"]) for draws, _ in found.values()])
+    groups["schedule"] = xr.Dataset(
+        {
+            "gas": ("entry", gases),
+            "year": ("entry", years),
+            "tonnes": ("entry", tonnes),
+            "per_tonne": (("entry", "discount"), per_tonne),
+            "interpolated": (
+                "entry",
+                [year not in streams[gas].pulses for gas, year, _ in entries],
+            ),
+        },
+        {"discount": labels["discount"]},
+    )
+    warnings = {gas: [*x.job.experiment.warnings, *run.cautions] for gas, (x, run) in runs.items()}
+    for gas, (draws, _) in found.items():
+        if count := draws["clipped"].sum():
+            warnings[gas].append(
+                f"In {count:,} of {len(draws['clipped']):,} draws a country's cost per tonne was "
+                f"clipped at ±{streams[gas].job.experiment.options.bound:g}. --no-bound lifts that."
+            )
+    attributes = record.run_attributes("appraisal", experiment, line, base_year=first.base_year)
+    unit = attributes["unit"].replace(f"/t{experiment.options.gas}", "")
+    return rooted(attributes | {"unit": unit}, groups, warnings=doubts + by_run(warnings))
+
+
+def appraise(file: Table, *, base_year: int | None = None, **given: Any) -> Appraisal:
+    """The present value of the harm that a schedule of emissions does to each country.
+
+    `file` is a table or a DataFrame with the columns year, gas and tonnes; a cut is negative.
+    `base_year` is the year to discount to, by default 2025. The other keywords are those of `run`.
+    """
+    how, given = Execution.split(given)
+    refuse("appraise", given, "year", "gas")
+    schedule, doubts, select = _schedule(file, given)
+    options = resolve_options(given | {"select": select or None})
+    base = Options().year[0] if base_year is None else base_year
+    doubts += _check_years(schedule, base, options)
+    streams = {
+        gas: Stream.of(options.model_copy(update={"gas": gas}), tonnes, int(base), frames_in(given))
+        for gas, tonnes in sorted(schedule.items(), key=lambda x: (x[0] != "CO2", x[0]))
+    }
+    line = command_line("appraise", given | {"base_year": base, "seed": options.seed}, file)
+
+    def make(space: Workspace) -> Appraisal:
+        with session("appraise", [x.job for x in streams.values()], how, space) as work:
+            runs = {
+                gas: (x, Drawn.of(work, x.job, gas, gas, "cost", "weight"))
+                for gas, x in streams.items()
+            }
+        return Appraisal(_tree(runs, doubts, line))
+
+    return stored(how, make)

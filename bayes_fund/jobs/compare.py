@@ -1,0 +1,159 @@
+"""`compare`: why two figures differ, as a bridge of real runs."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayes_fund.analysis import statistics
+from bayes_fund.analysis.base import scrambles_of
+from bayes_fund.engine import record
+from bayes_fund.engine.execution import Execution, Session, session
+from bayes_fund.engine.simulator import WIDTH
+from bayes_fund.engine.workers import Batch, Job
+from bayes_fund.inputs import bridge
+from bayes_fund.inputs.recipes import interventions
+from bayes_fund.jobs.common import command_line, stored
+from bayes_fund.jobs.several import Drawn, by_run, refuse, rooted
+from bayes_fund.jobs.sides import Compared, End, ends
+from bayes_fund.results.comparison import Comparison
+from bayes_fund.storage.workspace import Workspace
+
+VERSION = "version"
+SAME_RUN = 1e-4  # how near a replay must come to a stored run's draws
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One run of the bridge, and the step that leads to it."""
+
+    step: str
+    changes: str
+    job: Job
+    side: int  # whose discounting rules it has
+    raw: np.ndarray
+    warnings: list[str]
+
+
+def _alike(a: np.ndarray, b: np.ndarray, tolerance: float) -> bool:
+    """Each country within `tolerance` of itself, or a hundredth as much of the largest."""
+    floor = tolerance / 100 * np.median(np.nan_to_num(np.abs(a)).max(axis=1))
+    return a.shape == b.shape and np.allclose(a, b, tolerance, floor, equal_nan=True)
+
+
+def _replays(work: Session, job: Job, draws: np.ndarray) -> bool:
+    if job.experiment.options.best_guess:
+        return _alike(draws, work.simulator(job).best_guess()["nscc"][None], SAME_RUN)
+    first = draws[:WIDTH]
+    return _alike(first, job.run(Batch(range(len(first)), keep=("nscc",)))["nscc"], SAME_RUN)
+
+
+def _stages(
+    work: Session, a: End, b: End, steps: list[bridge.Step], jobs: list[Job]
+) -> list[Stage]:
+    """A stored run stands for its end of the bridge. If it no longer replays, that is a step."""
+    stages, side = [], 0
+    for k, job in enumerate(jobs):
+        name, changes = (steps[k - 1].name, steps[k - 1].changes) if k else ("a", "")
+        side |= bool(k) and steps[k - 1].moves_rules
+        kept = [end for end, at in ((a, 0), (b, len(steps))) if at == k and end.stored is not None]
+        arrays = [np.asarray(end.stored) for end in kept]
+        if arrays and (len(arrays) == 2 or (steps and _replays(work, job, arrays[0]))):
+            raw, warnings = arrays[0], kept[0].warnings
+        else:
+            run = Drawn.of(work, job, f"stage{k}", f"{k + 1} of {len(jobs)}: {name}", "nscc")
+            raw, warnings = run["nscc"], [*job.experiment.warnings, *run.cautions]
+        stages.append(Stage(name, changes, job, side, raw, warnings))
+    words = "{} was stored with other code, data or fits than today's"
+    if a.stored is not None and not _alike(raw := a.stored.to_numpy(), stages[0].raw, 1e-12):
+        rerun = replace(stages[0], step=VERSION, changes=words.format(a.name))
+        stages[:1] = [replace(stages[0], raw=raw), rerun]
+    if b.stored is not None and not _alike(raw := b.stored.to_numpy(), stages[-1].raw, 1e-12):
+        again = VERSION + "_of_b" * any(stage.step == VERSION for stage in stages)
+        stages.append(replace(stages[-1], step=again, changes=words.format(b.name), raw=raw))
+    return stages
+
+
+def _tree(
+    stages: list[Stage], names: list[str], pairs: list[tuple[str, str]], notes: list[str], line: str
+) -> xr.DataTree:
+    first, last = stages[0].job.experiment, stages[-1].job.experiment
+    labels = {dim: record.coordinates(first)[dim] for dim in record.CASE}
+    labels["discount"] = [x if x == y else f"{x} to {y}" for x, y in pairs]
+    groups, about, warnings = {}, [], {}
+    for k, stage in enumerate(stages):
+        experiment = stage.job.experiment
+        options = experiment.options
+        raw = stage.raw[..., [options.discount.index(pair[stage.side]) for pair in pairs]]
+        draws = statistics.bounded(raw, None if options.best_guess else options.bound)
+        groups[f"stage_{k}"] = xr.Dataset({"nscc": (("draw", *record.CASE), draws)}, labels)
+        scrambles = scrambles_of(options.model_dump())
+        about.append(
+            {
+                "step": stage.step,
+                "changes": stage.changes,
+                "scrambles": scrambles,
+                "sample": [options.seed, scrambles, len(draws)],
+                "config": options.model_dump(mode="json"),
+            }
+        )
+        clipped = (np.isfinite(raw) & (raw != draws)).any(axis=(1, 2, 3)).sum()
+        if k in (0, len(stages) - 1):
+            text = f"In {clipped:,} of {len(raw):,} draws a country was clipped at ±{options.bound or 0:g}."
+            warnings["B" if k else "A"] = [*stage.warnings, *[text] * bool(clipped)]
+    words = {rule.spec: rule.description for x in (first, last) for rule in x.rules}
+    rules = [words[x] if x == y else f"{words[x]} in A, and {words[y]} in B" for x, y in pairs]
+    both = {"A": first, "B": last}
+    assumed = {side: x.damages.attributes.get("assumptions") for side, x in both.items()}
+    units = dict.fromkeys(map(record.unit, both.values()))
+    attributes = record.run_attributes(
+        "comparison",
+        first,
+        line,
+        names=names,
+        stages=about,
+        pairs=pairs,
+        assumptions="; ".join(f"{x} in {side}" for side, x in assumed.items() if x),
+    )
+    return rooted(
+        attributes | {"unit": min(units, key=len)},
+        groups,
+        rules=dict(zip(labels["discount"], rules, strict=True)),
+        notes=[*notes, *dict.fromkeys([*first.notes, *last.notes])],
+        warnings=by_run(warnings) + [_bases(first.options.income_basis)] * (len(units) > 1),
+        interventions=dict(
+            interventions(first.options).items() & interventions(last.options).items()
+        ),
+    )
+
+
+def _bases(basis: str) -> str:
+    ppp, market = ("A", "B") if basis == "ppp" else ("B", "A")
+    return (
+        f"{ppp} counts incomes and losses at purchasing power parity, and {market} at market "
+        "exchange rates. The step income_basis is that change of measure."
+    )
+
+
+def compare(a: Compared, b: Compared, **given: Any) -> Comparison:
+    """Bridge from `a` to `b`, one group of options at a time, on the same draws.
+
+    Each is a model's name, a recipe, a run's folder or a `Result`. The other keywords are those of
+    `run`, and apply to both. Differences are b − a.
+    """
+    how, given = Execution.split(given)
+    refuse("compare", given, "model")
+    start, goal, pairs, notes = ends(a, b, given)
+    steps = bridge.steps(start.side, goal.side)
+    jobs = [Job(x) for x in (start.side.experiment(), *(step.experiment for step in steps))]
+    line = command_line("compare", given, start.name, goal.name)
+
+    def make(space: Workspace) -> Comparison:
+        for note in notes:
+            how.say(note)
+        with session("compare", jobs, how, space) as work:
+            stages = _stages(work, start, goal, steps, jobs)
+        return Comparison(_tree(stages, [start.name, goal.name], pairs, notes, line))
+
+    return stored(how, make)

@@ -1,0 +1,89 @@
+"""What the jobs that make several runs on the same draws share."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayes_fund.analysis import cautions
+from bayes_fund.dynamics.social_cost import LIMIT
+from bayes_fund.engine.execution import Session
+from bayes_fund.engine.workers import Batch, Job, split
+from bayes_fund.errors import InputError
+from bayes_fund.inputs.recipes import TABLE_OPTIONS
+from bayes_fund.inputs.scenarios import Arrays
+
+
+def refuse(command: str, given: Mapping[str, Any], *names: str) -> None:
+    """Keywords of `run` that mean nothing to `command`."""
+    for name in ("precision", "no_sector_draws", *names):
+        if given.get(name):
+            raise InputError(f"`{command}` takes no --{name.replace('_', '-')}.")
+
+
+def frames_in(given: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+    return {key: x for key in TABLE_OPTIONS if isinstance(x := given.get(key), pd.DataFrame)}
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A finished run. A best-guess run has that as its one draw."""
+
+    work: Session
+    job: Job
+    batches: list[Batch]
+    guess: Arrays
+
+    @classmethod
+    def of(cls, work: Session, job: Job, name: str, label: str, *keep: str) -> "Drawn":
+        """`name` is unique in the session, and `label` is shown beside the progress."""
+        options = job.experiment.options
+        guess = work.simulator(job).best_guess()
+        keep += ("temperature", *(x for x in guess if x.startswith(LIMIT)))
+        ranges = split(0 if options.best_guess else options.draws, work.how.batch_size)
+        batches = [Batch(x, name, keep=keep) for x in ranges]
+        work.compute(job, batches, label)
+        return cls(work, job, batches, guess)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.work.read(self.batches, name) if self.batches else self.guess[name][None]
+
+    @property
+    def cautions(self) -> list[str]:
+        """The limits that its draws met, and warming past its evidence."""
+        experiment = self.job.experiment
+        limits = {
+            LIMIT + name: ("draw", self[LIMIT + name], {"long_name": words})
+            for name, words in experiment.structure(1).limits.items()
+            if LIMIT + name in self.guess
+        }
+        warming = xr.DataArray(self["temperature"], dims=("draw", "time"))
+        about = {"damage_data_limit": np.nan, **experiment.damages.attributes}
+        return [
+            *(cautions.about_limits(xr.Dataset(limits)) if limits else []),
+            *cautions.about_extrapolation(warming, about),
+        ]
+
+
+def by_run(found: Mapping[str, list[str]]) -> list[str]:
+    """Each warning once, after the names of the runs that it concerns unless that is all."""
+    whose: dict[str, list[str]] = {}
+    for name, texts in found.items():
+        for text in dict.fromkeys(texts):
+            whose.setdefault(text, []).append(name)
+    return [
+        text if len(names) == len(found) else f"{', '.join(names)}: {text}"
+        for text, names in whose.items()
+    ]
+
+
+def rooted(
+    attributes: Mapping[str, Any], groups: Mapping[str, xr.Dataset], **instead: Any
+) -> xr.DataTree:
+    """`instead` replaces those of one run's `attributes` that must speak for all the runs."""
+    root = {**attributes, **{name: json.dumps(x) for name, x in instead.items()}}
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=root), **groups})

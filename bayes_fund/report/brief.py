@@ -1,0 +1,145 @@
+"""A country's brief: two printed pages, for someone who will read nothing else."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from bayes_fund.analysis import liability
+from bayes_fund.analysis.evidence import JUDGEMENT, POOLED, EvidenceTables
+from bayes_fund.analysis.formats import describe_run, with_supported_digits
+from bayes_fund.analysis.run import RunTables
+from bayes_fund.bundled import table
+from bayes_fund.errors import InputError
+from bayes_fund.readers.places import WORLD
+from bayes_fund.readers.words import shortened
+from bayes_fund.report import floating, question_text, style, views
+from bayes_fund.report.canvas import canvas
+from bayes_fund.report.evidence import body_bars
+from bayes_fund.report.pages import Page, write_page
+from bayes_fund.storage.stored import described
+
+# What keeps any result to two pages. The full report has the rest.
+MOST_BARS, MOST_CASES, MOST_CAUTIONS, MOST_LETTERS = 9, 6, 5, 260
+
+type Briefed = RunTables | EvidenceTables
+
+
+def _central(result: Briefed) -> str:
+    return "best_guess" if result.config["best_guess"] else "mean"
+
+
+def _parts(result: Briefed, code: str) -> pd.DataFrame:
+    """The place's cost by body of evidence, or by its largest sectors."""
+    at = {"code": code, **views.chosen_case(result, None, None)}
+    if isinstance(result, EvidenceTables):
+        rows = views.select(result._summary, **at)
+        return rows.loc[sorted(rows.weight.nlargest(MOST_BARS, "last").index)]
+    rows, central = views.select(result._sector_summary, **at), _central(result)
+    return rows.loc[rows[central].abs().nlargest(MOST_BARS).index].sort_values(central)[::-1]
+
+
+def _chart(result: Briefed, code: str) -> Figure:
+    rows = with_supported_digits(_parts(result, code)).itertuples()
+    if isinstance(result, EvidenceTables):
+        bars = [x._replace(label=shortened(x.label, 24)) for x in body_bars(rows)]
+    else:
+        bars = floating.intervals(rows, lambda row: shortened(style.label(row.sector), 24))
+    figure, axes = canvas(7, 0.6 + 0.21 * len(bars))
+    floating.draw(axes, bars, f"{result.unit} (a loss is positive)")
+    return figure
+
+
+def _owed(result: Briefed, code: str, case: dict[str, Any]) -> dict[str, Any] | None:
+    """None where the result holds no national emissions."""
+    if isinstance(result, EvidenceTables):
+        rows = result.liability(code)
+    elif "emissions" in result._predictive:
+        rows = liability.table(result, result._members(code))
+    else:
+        return None
+    rows = views.select(rows, **case)
+    net = rows.iloc[-1]
+    if not math.isfinite(net[_central(result)]):
+        return None
+    by, word = question_text.scale_for(net[_central(result)])
+    shown = with_supported_digits(question_text.scaled(rows, by))
+    per, prefix = question_text.scale_for(net.emissions)
+    return {
+        "row": shown.iloc[-1],
+        "each": shown[_central(result)].iloc[:-1],
+        "word": word,
+        "tonnes": f"{floating.signed(net.emissions / per)} {prefix}tonnes",
+    }
+
+
+def _cautions(result: Briefed, row: pd.Series, case: dict[str, Any]) -> list[str]:
+    """Those about this place first."""
+    found, name, draws = [], row["name"], result.config["draws"]
+    if isinstance(result, RunTables) and not result.config["best_guess"]:
+        if views.select(result._diagnostics, code=row.code, **case).heavy_tail.any():
+            found.append(f"A few extreme draws decide the mean for {name}. Quote the median too.")
+        if row.n_bounded:
+            bound = result.config["bound"]
+            found.append(f"{row.n_bounded:,} of its {draws:,} draws were clipped at ±{bound:g}.")
+    if row.n_failed:
+        found.append(f"{row.n_failed:,} of its draws failed, and are left out.")
+    if filled := table("countries").set_index("code").filled.dropna().get(row.code):
+        inputs = ", ".join(filled.replace(";", " ").split()).replace("_", " ")
+        found.append(f"The sources lack some data for {name}, so a rule filled them in: {inputs}.")
+    return [shortened(text, MOST_LETTERS) for text in (*found, *result.warnings)]
+
+
+def _context(result: Briefed, code: str) -> dict[str, Any]:
+    case, central, rows = views.chosen_case(result, None, None), _central(result), result._summary
+    pooled = isinstance(result, EvidenceTables)
+    rows = with_supported_digits(views.select(rows, evidence=POOLED) if pooled else rows)
+    now = views.select(rows, **case).set_index("code", drop=False)
+    own, world = (views.select(rows, code=x) for x in (code, WORLD))
+    cases = own.assign(world=world[central].to_numpy())
+    others = (cases.year != case["year"]) * 1 + (cases.discount != case["discount"])
+    cases = cases.loc[sorted(others.nsmallest(MOST_CASES).index)]
+    rules, people = described(result.tree, "rules"), views.billions_of_people(result)
+    values = now[central].astype(float)
+    context = {
+        "code": code,
+        "central": central,
+        "pooled": pooled,
+        "year": case["year"],
+        "rule_words": rules[case["discount"]],
+        "row": now.loc[code],
+        "world": now.loc[WORLD],
+        "rank": int((values.drop(WORLD) > values[code]).sum()) + 1,
+        "count": len(values) - 1,
+        "share_of_cost": 100 * values[code] / values[WORLD] if values[WORLD] > 0 else 0.0,
+        "share_of_people": 100 * people[code] / people[WORLD],
+        "pieces": with_supported_digits(_parts(result, code)),
+        "cases": cases.assign(words=cases.discount.map(rules)),
+        "more_cases": len(own) - len(cases),
+        "owed": _owed(result, code, case),
+        "cautions": _cautions(result, now.loc[code], case),
+        "most_cautions": MOST_CAUTIONS,
+        "remarks": shortened(question_text.remarks(result).replace("\n", ". "), MOST_LETTERS),
+        "setting": describe_run(result.config),
+        "shortened": shortened,
+    }
+    if isinstance(result, EvidenceTables):
+        context |= {
+            "setting": question_text.evidence_setting(result),
+            "judgement": JUDGEMENT,
+            "signs": views.select(result.signs(), code=code, **case).iloc[0],
+            "bodies": with_supported_digits(views.select(result._summary, code=code, **case)[:-1]),
+        }
+    return context
+
+
+BRIEF = Page("brief.html", {"parts": _chart}, _context)
+
+
+def write_brief(result: Briefed, path: Path, code: str) -> None:
+    """For the result's first emission year, under the rule that its report leads with."""
+    if code == WORLD:
+        raise InputError("A brief is for one country. The world's figures lead report.html.")
+    write_page(BRIEF, result, path, code=code)
