@@ -49,7 +49,7 @@ def solve() -> dict[str, float]:
     for _ in range(4):  # Newton's method, with each nudge run as a draw of its own
         nudged = x[:, None] + STEP * np.eye(len(x), len(x) + 1, 1)
         trial = values | dict(zip(CONSTANTS, nudged, strict=True))
-        gaps = misses(simulate(trial, climate_history(BASE_YEAR), "one_box"))
+        gaps = misses(simulate("one_box", trial, climate_history("one_box", BASE_YEAR)))
         x = x - np.linalg.solve((gaps[:, 1:] - gaps[:, :1]) / STEP, gaps[:, 0])
     return {name: round(float(value), 4) for name, value in zip(CONSTANTS, x, strict=True)}
 

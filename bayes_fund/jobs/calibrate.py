@@ -12,12 +12,18 @@ from bayes_fund.storage.workspace import Workspace
 
 
 def calibrate(
-    *, set: Settings | None = None, priors: Priors | None = None, **more: Unpack[SamplerOptions]
+    *,
+    model: str | None = None,
+    set: Settings | None = None, priors: Priors | None = None,
+    **more: Unpack[SamplerOptions],
 ) -> Calibration:
-    """Sample the climate's posterior, for `run(climate=out)`. `draws` counts per chain."""
+    """Sample the climate's posterior, for `run(climate=out)`. `draws` counts per chain.
+
+    `model="posterior_v1"` calibrates the climate of version 0.1.0.
+    """
     from bayes_fund.inference.climate import calibration
 
-    how, given = Execution.split({"set": set, "priors": priors, **more})
+    how, given = Execution.split({"model": model, "set": set, "priors": priors, **more})
     fields = list(calibration.CalibrationOptions.model_fields)
     options = validated(calibration.CalibrationOptions, plain_options(given, fields, "option"))
     calibration.parameters_for(options)

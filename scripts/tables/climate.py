@@ -14,7 +14,7 @@ CFC_PPB_PER_KT = {"cfc11": 1 / (177.3 * 137.37), "cfc12": 1 / (177.3 * 120.91)} 
 METHANE_INDIRECT = 0.4  # FUND's methane forcing already holds this much ozone and water vapour
 
 
-def _read(sources: Path, name: str) -> pd.DataFrame:
+def read(sources: Path, name: str) -> pd.DataFrame:
     return pd.read_csv(sources / "climate" / f"{name}.csv", index_col="year")
 
 
@@ -37,9 +37,9 @@ def _ozone(forcing: pd.DataFrame) -> pd.Series:
 
 
 def history(sources: Path) -> pd.DataFrame:
-    table = _emissions(_read(sources, "emissions_historical"))
-    measured = _read(sources, "concentrations_observed").reindex(table.index).interpolate()
-    forcing = _read(sources, "forcing_historical").pivot(columns="agent", values="best")
+    table = _emissions(read(sources, "emissions_historical"))
+    measured = read(sources, "concentrations_observed").reindex(table.index).interpolate()
+    forcing = read(sources, "forcing_historical").pivot(columns="agent", values="best")
     table = table.assign(
         cfc11=measured.cfc11_ppt / 1000,
         cfc12=measured.cfc12_ppt / 1000,
@@ -53,10 +53,10 @@ def history(sources: Path) -> pd.DataFrame:
 def pathways(sources: Path) -> pd.DataFrame:
     """Each SSP from the base year, where it equals the observations."""
     observed = history(sources).loc[BASE_YEAR]
-    forcings = _read(sources, "forcing_ssp").query("statistic == 'best'")
+    forcings = read(sources, "forcing_ssp").query("statistic == 'best'")
     paths = {}
     for name, source in (
-        _read(sources, "emissions_ssp").loc[lambda x: x.index >= BASE_YEAR].groupby("scenario")
+        read(sources, "emissions_ssp").loc[lambda x: x.index >= BASE_YEAR].groupby("scenario")
     ):
         path = _emissions(source).assign(ozone_forcing=_ozone(forcings[forcings.scenario == name]))
         fading = np.interp(path.index, [BASE_YEAR, JOINED_BY], [1, 0])
@@ -77,10 +77,10 @@ def pathways(sources: Path) -> pd.DataFrame:
 
 def observations(sources: Path) -> pd.DataFrame:
     """One series per quantity, with the publisher's standard error where it gives one."""
-    gases = _read(sources, "concentrations_observed").loc[1850:]
-    warming = _read(sources, "temperature_observed")
-    heat = _read(sources, "ocean_heat_content")
-    sea = _read(sources, "sea_level_observed").query("series == 'igcc2024'")
+    gases = read(sources, "concentrations_observed").loc[1850:]
+    warming = read(sources, "temperature_observed")
+    heat = read(sources, "ocean_heat_content")
+    sea = read(sources, "sea_level_observed").query("series == 'igcc2024'")
     series = {
         "co2": (gases.co2_ppm, 0.0),
         "temperature": (

@@ -1,34 +1,49 @@
-"""Condition the two-layer climate on the record up to 2018."""
+"""Condition a climate on the record up to 2018."""
 
 from typing import Any
 
 import numpy as np
+import nutpie
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.bundled import digest, table
-from bayes_fund.dynamics.climate.fund.system import CLIMATE_EQUATIONS_VERSION
-from bayes_fund.errors import InputError
+from bayes_fund.bundled import digest
+from bayes_fund.dynamics.climate import CLIMATES
+from bayes_fund.errors import InputError, choose
 from bayes_fund.inference import sampling
-from bayes_fund.inference.climate import climate_checks, climate_model
-from bayes_fund.inputs import priors
-from bayes_fund.inputs.climate import climate_history
+from bayes_fund.inference.climate import climate_checks, climate_model, pulses
+from bayes_fund.inference.climate.climate_model import RECORDS
+from bayes_fund.inputs import climate, priors
+from bayes_fund.inputs.climate import COUPLED, OLD
 from bayes_fund.inputs.priors import Parameters
-from bayes_fund.inputs.scenarios import BASE_YEAR
+from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
 from bayes_fund.readers.places import countries
 from bayes_fund.storage.stored import attributes
 
+CLIMATE_OF = {"posterior": COUPLED, "posterior_v1": OLD}
+# The carbon cycle's parameters are strongly correlated, which a low-rank mass matrix learns.
+TUNING: dict[str, dict[str, Any]] = {
+    COUPLED: {"target_accept": 0.95, "mass_matrix_eigval_cutoff": 2.0, "maxdepth": 7},
+    OLD: {"target_accept": 0.95},
+}
+
 
 class CalibrationOptions(sampling.Sampling):
+    model: str = "posterior"
     set: dict[str, float] = {}  # noqa: RUF012 (pydantic copies defaults)
     priors: dict[str, dict[str, Any]] = {}  # noqa: RUF012
 
 
+def climate_for(options: CalibrationOptions) -> tuple[str, list[str]]:
+    """A key of `CLIMATES`, and a warning if the user's parameters made it the old one."""
+    model = CLIMATE_OF[choose("model to calibrate", options.model, CLIMATE_OF)]
+    return climate.fitting(options.set, options.priors) if model == COUPLED else (model, [])
+
+
 def parameters_for(options: CalibrationOptions) -> Parameters:
-    parameters = climate_model.climate_parameters()
-    for name in {*options.priors, *(target.partition("[")[0] for target in options.set)} - set(
-        parameters
-    ):
+    parameters = climate_model.calibrated_parameters(climate_for(options)[0])
+    given = {*options.priors, *(target.partition("[")[0] for target in options.set)}
+    for name in given - set(parameters):
         raise InputError(
             f"'{name}' is not part of the calibrated climate. Give it to `run` instead."
         )
@@ -37,19 +52,41 @@ def parameters_for(options: CalibrationOptions) -> Parameters:
     )
 
 
-def input_hashes(parameters: Parameters, observations: pd.DataFrame) -> dict[str, str]:
+def input_hashes(model: str, parameters: Parameters, observations: pd.DataFrame) -> dict[str, str]:
     """A stored calibration is stale when these, or the equations' version, no longer match."""
     fitted = observations[observations.year <= BASE_YEAR]
+    correlations = climate.carbon_correlations(parameters)
     return {
         "priors": digest(
             {n: (p.prior.kind, dict(p.prior.arguments)) for n, p in parameters.items()},
-            climate_model.QUANTITIES,
+            RECORDS[model].quantities,
+            *correlations.to_numpy(),
         ),
         "data": digest(
-            climate_history(BASE_YEAR, natural=True),
+            climate.climate_history(model, BASE_YEAR, natural=True),
             fitted[["year", "value", "error"]].to_numpy(float),
         ),
     }
+
+
+def _sampled(
+    model: str, options: CalibrationOptions, observations: pd.DataFrame, progress: bool
+) -> dict[str, xr.Dataset]:
+    fit = climate_model.calibration_model(model, parameters_for(options), observations)
+    if model == OLD:
+        compiled = sampling.compile_nuts(fit)
+    else:  # the usual jitter of 1 would start some parameters a hundred deviations out
+        narrow = set(climate.carbon_correlations(climate.climate_parameters(model)))
+        jittered = {x for x in fit.free_RVs if x.name not in narrow | {"co2_preindustrial"}}
+        compiled = nutpie.compile_pymc_model(
+            fit, backend="jax", gradient_backend="jax", jitter_rvs=jittered
+        )
+    return sampling.sample(compiled, options, progress, adaptation="low_rank", **TUNING[model])
+
+
+def _from_priors(parameters: Parameters, count: int, rng: np.random.Generator) -> Arrays:
+    drawn = {n: p.prior.quantile(rng.random(count)) for n, p in parameters.items() if p.uncertain}
+    return drawn | climate.correlated_draws(parameters, count, rng)
 
 
 def calibrate(
@@ -58,45 +95,43 @@ def calibrate(
     observations: pd.DataFrame | None = None,
     **described: Any,
 ) -> xr.DataTree:
-    observations = table("climate_observations") if observations is None else observations
-    parameters = parameters_for(options)
-    compiled = sampling.compile_nuts(climate_model.calibration_model(parameters, observations))
-    # The carbon cycle's parameters are strongly correlated, which a low-rank mass matrix learns.
-    groups = sampling.sample(compiled, options, progress, adaptation="low_rank", target_accept=0.95)
+    (model, warnings), parameters = climate_for(options), parameters_for(options)
+    observations = climate_model.observed(model) if observations is None else observations
+    groups = _sampled(model, options, observations, progress)
     posterior, figures = groups["posterior"], sampling.convergence(groups)
-    sampled = [name for name, p in parameters.items() if p.uncertain]
+    sample = {dim: posterior[dim].to_numpy() for dim in ("chain", "draw")}
+    prior, rng = xr.Dataset(coords=sample), np.random.default_rng(options.seed)
+    for name, x in _from_priors(parameters, options.chains * options.draws, rng).items():
+        prior[name] = (tuple(sample), x.reshape(options.chains, -1))
+        if name not in posterior:  # the record cannot inform it
+            posterior[name] = prior[name]
+        about = {"long_name": parameters[name].meaning, "units": parameters[name].unit}
+        prior[name].attrs, posterior[name].attrs = about, about
     fixed = {name: float(p.prior["value"]) for name, p in parameters.items() if not p.uncertain}
     values = {name: np.array(x) for name, x in fixed.items()}
-    values |= {name: x.to_numpy().ravel() for name, x in posterior.items()}
-    rng, prior = np.random.default_rng(options.seed), posterior[sampled].copy()
-    for name in sampled:
-        posterior[name].attrs = {
-            "long_name": parameters[name].meaning,
-            "units": parameters[name].unit,
-        }
-        prior[name] = posterior[name].copy(
-            data=parameters[name].prior.quantile(rng.random(posterior[name].shape))
-        )
-    sample = {dim: posterior[dim].to_numpy() for dim in ("chain", "draw")}
-    replicas = climate_checks.replicate(values, observations, options.seed)
+    values |= {str(name): x.to_numpy().ravel() for name, x in posterior.items()}
+    replicas = climate_checks.replicate(model, values, observations, options.seed)
     attrs = attributes(
         "calibration",
         seed=options.seed,
         config=options.model_dump_json(),
-        equations_version=CLIMATE_EQUATIONS_VERSION,
-        input_hashes=input_hashes(parameters, observations),
-        sampled=sampled,
+        climate_model=model,
+        equations_version=CLIMATES[model].version,
+        input_hashes=input_hashes(model, parameters, observations),
+        sampled=list(prior.data_vars),
         fixed=fixed,
+        uninformed=RECORDS[model].uninformed,
         convergence=figures,
-        warnings=sampling.shortfalls(figures, "the climate"),
+        warnings=warnings + sampling.shortfalls(figures, "the climate"),
         **described,
     )
-    groups |= climate_checks.predictive_groups(replicas, observations, sample)
+    groups |= climate_checks.predictive_groups(model, replicas, observations, sample)
+    groups |= pulses.experiments(values, sample) if model == COUPLED else {}
     return xr.DataTree.from_dict(
         {
             "/": xr.Dataset(attrs=attrs),
             "prior": prior,
-            "assessment": climate_checks.assessment(values),
+            "assessment": climate_checks.assessment(model, values),
             **groups,
         }
     )

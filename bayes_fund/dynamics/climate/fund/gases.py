@@ -12,7 +12,7 @@ BOXES = tuple(f"co2_box_{k}" for k in range(1, 6))
 
 
 def box_shares(p: Named) -> list[Tensor]:
-    """How an emission of CO2 divides among the boxes, slowest first.
+    """The shares in which FUND 3.9 divides an emission of CO2 among the boxes, slowest first.
 
     A persistence below 1 moves carbon from the four slow boxes to the fastest, so all of a tonne
     enters the air whatever its value.
@@ -23,7 +23,7 @@ def box_shares(p: Named) -> list[Tensor]:
 
 
 def carbon_boxes(p: Named, last: Named, emissions: Tensor) -> Tensors:
-    """The five boxes (ppm) after a year's emissions (Mt C). The first never decays."""
+    """FUND 3.9's five boxes (ppm) after a year's emissions (Mt C). The first never decays."""
     lifetimes = [p.co2_lifetime_2, p.co2_lifetime_3, p.co2_lifetime_4, p.co2_lifetime_5]
     kept = [1.0, *(pt.exp(-1 / lifetime) for lifetime in lifetimes)]
     return {
@@ -33,10 +33,10 @@ def carbon_boxes(p: Named, last: Named, emissions: Tensor) -> Tensors:
 
 
 def biosphere_release(p: Named, warming_since_2010: Tensor, stock: Tensor) -> Tensor:
-    """Carbon (Mt C a year) that warming drives out of what is left of the biosphere's stock."""
+    """Carbon (Mt C a year) that warming drives out of the biosphere's remaining stock (FUND 3.9)."""
     return warming_since_2010 * p.biosphere_sensitivity * stock / p.biosphere_stock
 
 
 def decaying_gas(last: Tensor, added: Tensor, preindustrial: Tensor, lifetime: Tensor) -> Tensor:
-    """A concentration that decays towards its pre-industrial level."""
+    """A concentration (ppb or ppt) that decays to its old level in `lifetime` years (FUND 3.9)."""
     return last + added - (last - preindustrial) / lifetime

@@ -4,18 +4,16 @@ from dataclasses import dataclass
 
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.climate.base import Climate, Emissions, prescribed
+from bayes_fund.dynamics.climate.base import Climate, Emissions, prescribed, spin_up
 from bayes_fund.dynamics.climate.fund import forcing, gases, response
-from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, over_years
+from bayes_fund.dynamics.graph import Named, Tensor, Tensors
 
-# Raise this with any change to these equations or their likelihood that alters a calibration.
-CLIMATE_EQUATIONS_VERSION = 1
 
 
 def step(
     model: str, p: Named, last: Named, year: Tensor, emitted: Emissions, other_forcing: Tensor
 ) -> Tensors:
-    """Advance the climate by a year. `model` names the temperature response."""
+    """Advance FUND 3.9's climate by a year, with `other_forcing` in W/m². `model` is the response."""
     reference = pt.switch(year <= 2011, last.temperature, last.temperature_2010)
     release = gases.biosphere_release(p, last.temperature - reference, last.biosphere)
     boxes = gases.carbon_boxes(p, last, emitted.co2 + release)
@@ -65,7 +63,7 @@ def background(p: Named, now: Named, fossil: Emissions) -> Emissions:
 
 
 def other_forcing(p: Named, now: Named, so2: Tensor) -> Tensor:
-    """Human forcing that FUND's four gases leave out."""
+    """Human forcing that FUND's four gases leave out (W/m²), from SO2 (Mt) and given series."""
     sulphate = forcing.sulphate_forcing(p, so2 - p.so2_emissions_1750)
     return sulphate + forcing.cfc_forcing(now.cfc11, now.cfc12) + p.ozone_scale * now.ozone_forcing
 
@@ -84,24 +82,6 @@ def at_rest(model: str, p: Named) -> Tensors:
     }
 
 
-def from_1750(model: str, p: Named, yearly: Tensors, shape: tuple[int, ...]) -> Tensors:
-    """Every climate variable in each year of `yearly`, which starts in 1751.
-
-    Sun and volcanoes act only if `yearly` has them. `shape` is that of one year's values.
-    """
-
-    def one_year(last: Named, now: Named) -> tuple[Tensors, Tensors]:
-        fossil, so2 = prescribed(now)
-        other = other_forcing(p, now, so2)
-        if "solar_forcing" in yearly:
-            other += now.solar_forcing + p.volcanic_efficacy * now.volcanic_forcing
-        state = step(model, p, last, now.year, background(p, now, fossil), other)
-        return state, {name: expand(x, shape) for name, x in state.items()}
-
-    start = {name: expand(x, shape) for name, x in at_rest(model, p).items()}
-    return over_years(one_year, start, yearly)[1]
-
-
 @dataclass(frozen=True)
 class FundClimate(Climate):
     response: str  # a key of `response.RESPONSES`
@@ -115,7 +95,12 @@ class FundClimate(Climate):
         return ("cfc11", "cfc12", "ozone_forcing")
 
     def from_1750(self, p: Named, history: Tensors, shape: tuple[int, ...]) -> Tensors:
-        return from_1750(self.response, p, history, shape)
+        def one_year(last: Named, now: Named, natural: Tensor) -> Tensors:
+            fossil, so2 = prescribed(now)
+            other = other_forcing(p, now, so2) + natural
+            return step(self.response, p, last, now.year, background(p, now, fossil), other)
+
+        return spin_up(p, one_year, at_rest(self.response, p), history, shape)
 
     def carried(self, p: Named) -> tuple[str, ...]:
         return tuple(at_rest(self.response, p))

@@ -1,0 +1,1 @@
+"""The default climate: carbon uptake that depends on its state, AR6's forcing, and ice."""
