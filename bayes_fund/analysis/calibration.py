@@ -7,6 +7,8 @@ from bayes_fund.analysis.posteriors import posterior_table
 from bayes_fund.inputs.scenarios import BASE_YEAR
 from bayes_fund.storage.stored import described
 
+BAND = ("q05", "q50", "q95")
+
 
 class CalibrationTables(Tables):
     def summary(self) -> pd.DataFrame:
@@ -32,8 +34,23 @@ class CalibrationTables(Tables):
         table = self.tree["assessment"].to_dataset().to_dataframe().reset_index()
         return table.assign(median_in_range=table.q50.between(table.ar6_low, table.ar6_high))
 
+    def checks(self) -> pd.DataFrame:
+        """Pulses, CO2 and the carbon cycle beside others' figures. Empty for the old climate."""
+        table = self._of_experiments("checks", ["quantity", "unit", *BAND, "reference", "source"])
+        return table.assign(ratio=table.q50 / table.reference)
+
+    def pulse_response(self) -> pd.DataFrame:
+        """Warming (mK per Gt) from each gas, emitted in 2030 on SSP2-4.5. Empty for the old climate."""
+        return self._of_experiments("pulses", ["gas", "years_after", *BAND])
+
+    def _of_experiments(self, group: str, columns: list[str]) -> pd.DataFrame:
+        if group not in self.tree.children:
+            return pd.DataFrame(columns=columns)
+        return self.tree[group].to_dataset().to_dataframe().reset_index()[columns]
+
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {
+        more = {"checks.csv": self.checks(), "pulse_response.csv": self.pulse_response()}
+        return {name: table for name, table in more.items() if len(table)} | {
             "parameters.csv": self.summary(),
             "coverage.csv": self.coverage(),
             "assessment.csv": self.assessment(),

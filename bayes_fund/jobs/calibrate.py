@@ -14,7 +14,8 @@ from bayes_fund.storage.workspace import Workspace
 def calibrate(
     *,
     model: str | None = None,
-    set: Settings | None = None, priors: Priors | None = None,
+    set: Settings | None = None,
+    priors: Priors | None = None,
     **more: Unpack[SamplerOptions],
 ) -> Calibration:
     """Sample the climate's posterior, for `run(climate=out)`. `draws` counts per chain.

@@ -19,5 +19,5 @@ class Calibration(CalibrationTables, StoredResult, kind="calibration"):
         return PAGE
 
     def _printed(self) -> list[str]:
-        tables = (self.summary(), self.coverage(), self.assessment())
-        return [aligned(table, "{:.4g}".format) for table in tables]
+        tables = (self.summary(), self.coverage(), self.assessment(), self.checks())
+        return [aligned(table, "{:.4g}".format) for table in tables if len(table)]

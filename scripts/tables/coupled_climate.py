@@ -19,6 +19,14 @@ CARBON_CYCLE = {
     "r_warming_yr_per_k": "airborne_years_per_degree",
     "r_airborne_yr_per_gtc": "airborne_years_per_burden",
 }
+UNITS = {  # by the first word of a reference's name
+    "tcre": "°C/1000 Gt C",
+    "co2": "ppm",
+    "airborne": "1",
+    "integrated": "1e-12 W year/m²/kg",
+    "gwp100": "1",
+    "pulse": "mK/Gt",
+}
 
 
 def _given(forcing: pd.DataFrame, air: pd.DataFrame) -> pd.DataFrame:
@@ -99,7 +107,8 @@ def references(sources: Path) -> pd.DataFrame:
         per_gt = x.p50 * (1000 if x.unit == "mK per Mt" else 1)
         rows.append((f"pulse_{x.gas.lower()}_{x.years_after:.0f}", float(f"{per_gt:.3g}"), "FaIR"))
     rows += [(f"pulse_n2o_{n}", ar6[f"n2o_agtp{n}"] * 1e15, "AR6") for n in (50, 100)]
-    return pd.DataFrame(rows, columns=["quantity", "reference", "source"])
+    table = pd.DataFrame(rows, columns=["quantity", "reference", "source"])
+    return table.assign(unit=table.quantity.str.split("_").str[0].map(UNITS))
 
 
 def tables(sources: Path) -> dict[str, pd.DataFrame]:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import nutpie
 import pandas as pd
 import xarray as xr
 
@@ -13,6 +12,7 @@ from bayes_fund.errors import InputError, choose
 from bayes_fund.inference import sampling
 from bayes_fund.inference.climate import climate_checks, climate_model, pulses
 from bayes_fund.inference.climate.climate_model import RECORDS
+from bayes_fund.inference.climate.whitening import compile_whitened
 from bayes_fund.inputs import climate, priors
 from bayes_fund.inputs.climate import COUPLED, OLD
 from bayes_fund.inputs.priors import Parameters
@@ -21,11 +21,6 @@ from bayes_fund.readers.places import countries
 from bayes_fund.storage.stored import attributes
 
 CLIMATE_OF = {"posterior": COUPLED, "posterior_v1": OLD}
-# The carbon cycle's parameters are strongly correlated, which a low-rank mass matrix learns.
-TUNING: dict[str, dict[str, Any]] = {
-    COUPLED: {"target_accept": 0.95, "mass_matrix_eigval_cutoff": 2.0, "maxdepth": 7},
-    OLD: {"target_accept": 0.95},
-}
 
 
 class CalibrationOptions(sampling.Sampling):
@@ -73,15 +68,11 @@ def _sampled(
     model: str, options: CalibrationOptions, observations: pd.DataFrame, progress: bool
 ) -> dict[str, xr.Dataset]:
     fit = climate_model.calibration_model(model, parameters_for(options), observations)
-    if model == OLD:
-        compiled = sampling.compile_nuts(fit)
-    else:  # the usual jitter of 1 would start some parameters a hundred deviations out
-        narrow = set(climate.carbon_correlations(climate.climate_parameters(model)))
-        jittered = {x for x in fit.free_RVs if x.name not in narrow | {"co2_preindustrial"}}
-        compiled = nutpie.compile_pymc_model(
-            fit, backend="jax", gradient_backend="jax", jitter_rvs=jittered
-        )
-    return sampling.sample(compiled, options, progress, adaptation="low_rank", **TUNING[model])
+    if model == COUPLED:
+        return sampling.sample(compile_whitened(fit), options, progress, target_accept=0.95)
+    # The carbon cycle's parameters are strongly correlated, which a low-rank mass matrix learns.
+    compiled = sampling.compile_nuts(fit)
+    return sampling.sample(compiled, options, progress, adaptation="low_rank", target_accept=0.95)
 
 
 def _from_priors(parameters: Parameters, count: int, rng: np.random.Generator) -> Arrays:
@@ -107,6 +98,7 @@ def calibrate(
             posterior[name] = prior[name]
         about = {"long_name": parameters[name].meaning, "units": parameters[name].unit}
         prior[name].attrs, posterior[name].attrs = about, about
+    groups["posterior"] = posterior[[*prior.data_vars, *(n for n in posterior if n not in prior)]]
     fixed = {name: float(p.prior["value"]) for name, p in parameters.items() if not p.uncertain}
     values = {name: np.array(x) for name, x in fixed.items()}
     values |= {str(name): x.to_numpy().ravel() for name, x in posterior.items()}

@@ -54,7 +54,9 @@ def airborne_share(values: Arrays) -> np.ndarray:
 
     def step(last: Named, now: Named) -> tuple[Tensors, Tensors]:
         base = Named({name: x[0] for name, x in last.tensors.items()})
-        without, with_one = (carbon.airborne(Named(carbon.carbon_cycle(p, base, x))) for x in (0, 1))
+        without, with_one = (
+            carbon.airborne(Named(carbon.carbon_cycle(p, base, x))) for x in (0, 1)
+        )
         target = (HELD_PPM - p.co2_preindustrial) * carbon.GT_CARBON_PER_PPM
         inventory = p.fossil_scale * now.fossil_co2 + p.land_use_scale * now.land_use_co2
         emitted = pt.switch(now.held, (target - without) / (with_one - without), inventory / 1000)
@@ -96,7 +98,7 @@ def experiments(values: Arrays, sample: Mapping[str, np.ndarray]) -> dict[str, x
         ours |= {f"pulse_{name}_{n}": x for n, x in enumerate(in_mk[gas])}
     references = table("climate_references").set_index("quantity")
     checks = climate_checks.quantiles({name: ours[name] for name in references.index})
-    checks = references.join(checks).astype({"source": object})
+    checks = references.join(checks).astype({"source": object, "unit": object})
     bands = {
         key: (("gas", "years_after"), np.quantile(list(in_mk.values()), q, axis=-1))
         for key, q in BAND.items()

@@ -9,7 +9,6 @@ from bayes_fund.dynamics.climate.fund import forcing, gases, response
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors
 
 
-
 def step(
     model: str, p: Named, last: Named, year: Tensor, emitted: Emissions, other_forcing: Tensor
 ) -> Tensors:
