@@ -207,7 +207,7 @@ def test_no_large_country_gains_by_moving_its_nash_price(guessed, code):
 
 
 def with_costs(monkeypatch, costs):
-    monkeypatch.setattr(Passes, "mean_costs", lambda _, charges, __: costs(charges) / 198)
+    monkeypatch.setattr(Passes, "mean_costs", lambda _, charges, *__: costs(charges) / 198)
 
 
 @slow

@@ -12,7 +12,7 @@ from bayes_fund.analysis.liability import liabilities
 from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.engine import equilibrium, record
 from bayes_fund.engine.equilibrium import Equilibrium
-from bayes_fund.engine.passes import whole
+from bayes_fund.engine.passes import masked, whole
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.games import Coalitions
 from bayes_fund.inputs.scenarios import YEARS, Arrays
@@ -25,7 +25,9 @@ LAST_REPORTED = 2100  # later prices fall only because damages stop at the horiz
 class Game(NamedTuple):
     taxes: np.ndarray  # by year to 2300 and country
     costs: np.ndarray  # by draw, pulse year and country
+    stakes: np.ndarray  # likewise
     consequences: Arrays
+    weighted: bool
     groups: Sequence[Sequence[int]] = ()
     found: Equilibrium | None = None
     from_high_tax: Equilibrium | None = None
@@ -56,21 +58,24 @@ def _price_table(game: Game, untaxed: Arrays, experiment: Experiment, failed: np
     """By pulse year and place, the world first."""
     scrambles = scrambles_of(experiment.options.model_dump())
     price = game.taxes[np.array(experiment.options.year) - YEARS[0]]
-    weights = untaxed["co2"][~failed].mean(axis=0).T
-    weights /= weights.sum(axis=-1, keepdims=True)
-    costs = _masked(game.costs, ~whole(game.costs))
-    charged = equilibrium.pooled(costs, game.groups) * (price > 0)
-    charged = _with_world((charged * weights).sum(axis=-1), charged)
+    shares = untaxed["co2"][~failed].mean(axis=0).T
+    shares /= shares.sum(axis=-1, keepdims=True)
+
+    def everywhere(national: np.ndarray) -> np.ndarray:
+        return _with_world((national * shares).sum(axis=-1), national)
+
+    charged = equilibrium.pooled(game.costs, game.groups) * (game.found is not None)
+    weights = equilibrium.draw_weights(game.stakes, game.groups)
+    best = np.nanmean(weights * charged, axis=0)
+    weighted = (best > 0) * (best + weights * (charged - best))  # draws with a ratio's error
+    errors = weighted if game.weighted else (price > 0) * charged
     return {
-        "price": _with_world((price * weights).sum(axis=-1), price),
-        "price_mcse": statistics.error_of_mean(charged, scrambles),
-        **_mean_and_error("cost", _with_world(costs.sum(axis=-1), costs), scrambles),
-        **_mean_and_error("cut", _masked(_cuts(game.consequences, untaxed), failed), scrambles),
+        "price": everywhere(price),
+        "price_mcse": statistics.error_of_mean(everywhere(errors), scrambles),
+        **_mean_and_error("cost", _with_world(game.costs.sum(axis=-1), game.costs), scrambles),
+        **_mean_and_error("cut", masked(_cuts(game.consequences, untaxed), failed), scrambles),
+        **_mean_and_error("weighted_price", everywhere(weighted), scrambles),
     }
-
-
-def _masked(draws: np.ndarray, failed: np.ndarray) -> np.ndarray:
-    return np.where(failed.reshape(-1, *[1] * (draws.ndim - 1)), np.nan, draws)
 
 
 def _convergence(played: Mapping[str, Game]) -> xr.Dataset:
@@ -94,7 +99,7 @@ def _leaving(leavers: Mapping[str, Leaver], failed: np.ndarray) -> xr.Dataset:
     price, burden, gap = (np.array(x) for x in zip(*leavers.values(), strict=True))
     variables = {
         "price_alone": ("country", price),
-        "burden": (("draw", "country"), _masked(burden.T, failed)),
+        "burden": (("draw", "country"), masked(burden.T, failed)),
         "gap": ("country", gap),
     }
     return xr.Dataset(variables, {"country": list(leavers)})
@@ -118,7 +123,7 @@ def tree_of(
     failed = ~np.all([whole(x) for x in arrays], axis=0)
 
     def by_game(name: str) -> np.ndarray:
-        return np.stack([_masked(game.consequences[name], failed) for game in played.values()])
+        return np.stack([masked(game.consequences[name], failed) for game in played.values()])
 
     tables = [_price_table(x, untaxed.consequences, experiment, failed) for x in played.values()]
     prices = xr.Dataset(
@@ -126,13 +131,13 @@ def tree_of(
         {"game": list(played), "year": list(options.year), "code": [WORLD, *codes]},
     )
     if linear:
-        cuts = _masked(_cuts(linear, untaxed.consequences), failed)[..., 0]
+        cuts = masked(_cuts(linear, untaxed.consequences), failed)[..., 0]
         prices.update(
             {n: ("year", x) for n, x in _mean_and_error("linear_cut", cuts, scrambles).items()}
         )
     national, years = ("game", "draw", "country"), experiment.years
     costs, co2 = (
-        _masked(x, failed) for x in (untaxed.costs[:, 0], untaxed.consequences["co2"][..., 0])
+        masked(x, failed) for x in (untaxed.costs[:, 0], untaxed.consequences["co2"][..., 0])
     )
     money = {"units": record.unit(experiment).replace("/tCO2", "")}
     outcomes = xr.Dataset(
@@ -155,7 +160,8 @@ def tree_of(
         if LIMIT + name in untaxed.consequences:
             met = np.max([game.consequences[LIMIT + name] for game in played.values()], axis=0)
             outcomes[LIMIT + name] = ("draw", met, {"long_name": f"{meaning}, in some game"})
-    attrs = record.run_attributes("prices", experiment, command, coalitions=coalitions)
+    asked = {"coalitions": coalitions, "weighted": int(untaxed.weighted)}
+    attrs = record.run_attributes("prices", experiment, command, **asked)
     groups = {
         "/": xr.Dataset(attrs=attrs),
         "prices": prices.sel(year=slice(LAST_REPORTED)),

@@ -14,7 +14,8 @@ from bayes_fund.storage.stored import described
 
 SAME_PRICES = 0.01  # the largest gap at which two starts count as one equilibrium
 SPREAD = ("mcse", "q05", "q95", "prob_positive")
-PRICE_COLUMNS = ["price", "cost", "cut", "price_mcse", "cost_mcse", "cut_mcse"]
+FIGURES = ("price", "cost", "cut", "weighted_price")
+PRICE_COLUMNS = [*FIGURES, *(f"{name}_mcse" for name in FIGURES)]
 
 
 class PriceTables(SimulatedTables):
@@ -49,6 +50,7 @@ class PriceTables(SimulatedTables):
     def prices(self) -> pd.DataFrame:
         """A row per game, place and year to 2100: its price, its own mean `cost`, and its `cut`.
 
+        `weighted_price` is its coalition's cost with draws weighed by their discounted emissions.
         The world's price and cut weigh countries by their emissions without any tax.
         """
         table = self.tree["prices"].to_dataset()[PRICE_COLUMNS]

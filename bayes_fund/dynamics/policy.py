@@ -13,6 +13,25 @@ from bayes_fund.dynamics.world import Year
 PRESENT_VALUES = ("damage", "abatement_cost", "income")
 
 
+def costs_and_stakes(model: Model) -> Tensors:
+    """By (draw, emission year, place): the social cost in 1995 US$ a tonne, under the first rule.
+
+    A `stake` is the CO2 that a tax can act on (Mt C), discounted to the first emission year.
+    """
+
+    def observe(year: Year, weights: list[Tensor], last: Named) -> tuple[Tensors, Tensors]:
+        harm = last.harm + weights[0] * model.marginal(sum(year.outcome.losses.values()))
+        return {"harm": harm}, {"taxable": model.base(year.cut.taxable)}
+
+    paths = model.run(observe, {"harm": expand(0.0, (model.shape[0] - 1, *model.shape[1:]))})
+    anchor = paths.anchor_weight[0]
+    outputs = {
+        "nscc": paths.final["harm"] * model.per_tonne / anchor,
+        "stake": model.in_emission_years(paths.records["taxable"]) * anchor / anchor[:1],
+    }
+    return {name: x.transpose(1, 0, 2) for name, x in outputs.items()}
+
+
 def _untaxed_discount_factors(model: Model) -> Tensor:
     """To the first emission year under the first rule, by (year, draw, place).
 

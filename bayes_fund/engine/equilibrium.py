@@ -3,7 +3,7 @@
 Arrays are by (year, country). Nothing here knows which model gives the costs.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +20,7 @@ LEAST_SCALE = 0.01
 FIRST_YEAR = 2025
 PULSE_YEARS = (FIRST_YEAR, 2030, 2040, 2050, 2060, 2080, 2100, 2130, 2160, 2190, 2220, 2250)
 
-type Coalitions = Iterable[Sequence[int]]  # their members' positions; all others act alone
+type Coalitions = Sequence[Sequence[int]]  # their members' positions; all others act alone
 
 
 class NoEquilibriumError(RunError):
@@ -57,6 +57,17 @@ def pooled(costs: np.ndarray, coalitions: Coalitions) -> np.ndarray:
     return sums
 
 
+def draw_weights(stakes: np.ndarray, coalitions: Coalitions) -> np.ndarray:
+    """How much each draw (the first axis) counts for a country's coalition. They average 1.
+
+    A price that must serve all draws is best at the mean cost under these weights: it matters more
+    in a draw with more discounted tonnes to cut.
+    """
+    shared = pooled(stakes, coalitions)
+    usual = np.nanmean(shared, axis=0)
+    return np.asarray(np.divide(shared, usual, out=np.ones_like(shared), where=usual > 0))
+
+
 def _scale(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     least = LEAST_SCALE * max(np.abs(a).max(), np.abs(b).max())
     return np.asarray(np.maximum(a, b).max(axis=1, keepdims=True).clip(min=least or 1))
@@ -90,8 +101,7 @@ def solve(
 
     `costs_under(charges)` gives each country's own cost. It must floor the charges at zero itself.
     """
-    coalitions, charges, step = list(coalitions), start, 1.0
-    gap, before = np.inf, None
+    charges, step, gap, before = start, 1.0, np.inf, None
     for passes in range(1, most_passes + 1):
         costs = costs_under(charges)
         wanted = pooled(costs, coalitions)

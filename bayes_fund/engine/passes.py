@@ -7,8 +7,8 @@ import numpy as np
 
 from bayes_fund.bundled import digest
 from bayes_fund.dynamics.model import Outputs
-from bayes_fund.dynamics.policy import PRESENT_VALUES, consequences
-from bayes_fund.dynamics.social_cost import LIMIT, total_cost
+from bayes_fund.dynamics.policy import PRESENT_VALUES, consequences, costs_and_stakes
+from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.engine import equilibrium
 from bayes_fund.engine.equilibrium import Coalitions, Equilibrium
 from bayes_fund.engine.execution import Session
@@ -26,6 +26,10 @@ def whole(draws: np.ndarray) -> np.ndarray:
     return np.asarray(np.isfinite(draws).reshape(len(draws), -1).all(axis=1))
 
 
+def masked(draws: np.ndarray, failed: np.ndarray) -> np.ndarray:
+    return np.where(failed.reshape(-1, *[1] * (draws.ndim - 1)), np.nan, draws)
+
+
 @dataclass(frozen=True)
 class Passes:
     """Work is saved under the name of its taxes, so none is done twice, even after a stop.
@@ -35,6 +39,7 @@ class Passes:
 
     experiment: Experiment
     work: Session
+    weighted: bool = False  # whether a draw counts by its stake
 
     def taxes(self, charges: np.ndarray) -> np.ndarray:
         """By year to 2300 and country."""
@@ -66,34 +71,39 @@ class Passes:
             name: self.work.read(batches, name) for name in self.work.space.get(batches[0].name)
         }
 
-    def costs(self, charges: np.ndarray, label: str) -> np.ndarray:
-        """Each country's own social cost, by (draw, pulse year, country)."""
-        nscc = self._run(charges, total_cost, ("nscc",), label)["nscc"][..., 0]
-        return np.asarray(self.experiment.prices * nscc.transpose(0, 2, 1))
+    def costs(self, charges: np.ndarray, label: str) -> tuple[np.ndarray, np.ndarray]:
+        """Each country's own social cost and stake, by (draw, pulse year, country).
+
+        A draw that fails anywhere is NaN throughout.
+        """
+        found = self._run(charges, costs_and_stakes, ("nscc", "stake"), label)
+        failed = ~(whole(found["nscc"]) & whole(found["stake"]))
+        if failed.all():
+            raise InputError("No draw gives finite costs. Check any values of --set or --priors.")
+        costs = self.experiment.prices * found["nscc"]
+        return masked(costs, failed), masked(found["stake"], failed)
 
     def consequences(self, charges: np.ndarray, label: str) -> Arrays:
         limits = (LIMIT + name for name in self.experiment.structure(1).limits)
         found = self._run(charges, consequences, (*CONSEQUENCES, *limits), label)
         return found | {name: self.experiment.prices * found[name] for name in PRESENT_VALUES}
 
-    def mean_costs(self, charges: np.ndarray, label: str) -> np.ndarray:
-        """Over the draws that did not fail. The draws themselves are not kept."""
-        space, name = self.work.space, self._name("mean", charges)
+    def mean_costs(self, charges: np.ndarray, coalitions: Coalitions, label: str) -> np.ndarray:
+        """The draws themselves are not kept."""
+        kind = f"weighted-{digest(coalitions)[:16]}" if self.weighted else "mean"
+        space, name = self.work.space, self._name(kind, charges)
         if not space.has(name):
-            costs = self.costs(charges, label)
-            if not whole(costs).any():
-                raise InputError(
-                    "No draw gives finite costs. Check the values given with --set or --priors."
-                )
-            space.put(name, {"mean": costs[whole(costs)].mean(axis=0)})
-            for batch in self._batches(self._name(total_cost.__name__, charges)):
+            costs, stakes = self.costs(charges, label)
+            weights = equilibrium.draw_weights(stakes, coalitions) if self.weighted else 1
+            space.put(name, {"mean": np.nanmean(costs * weights, axis=0)})
+            for batch in self._batches(self._name(costs_and_stakes.__name__, charges)):
                 (space.work / f"{batch.name}.npz").unlink()
         return space.get(name)["mean"]
 
     def solve(self, coalitions: Coalitions, start: np.ndarray, label: str) -> Equilibrium:
         number = count(1)
         return equilibrium.solve(
-            lambda charges: self.mean_costs(charges, f"{label}, pass {next(number)}"),
+            lambda charges: self.mean_costs(charges, coalitions, f"{label}, pass {next(number)}"),
             coalitions,
             start,
         )

@@ -105,8 +105,9 @@ def _described(passes: Passes, name: str, charges: np.ndarray) -> Game:
     label = games.LABELS[name]
     return Game(
         passes.taxes(charges),
-        passes.costs(charges, f"{label}, costs"),
+        *passes.costs(charges, f"{label}, costs"),
         passes.consequences(charges, f"{label}, outcomes"),
+        passes.weighted,
     )
 
 
@@ -139,16 +140,22 @@ def _equilibria(passes: Passes, coalitions: Coalitions) -> dict[str, Game]:
 
 
 def prices(
-    coalition: Named | None = None, *, stability: bool = False, **given: Unpack[RunOptions]
+    coalition: Named | None = None,
+    *,
+    stability: bool = False,
+    weighted: bool = False,
+    **given: Unpack[RunOptions],
 ) -> Prices:
     """Find the carbon prices that countries set alone (Nash), in coalitions and all together.
 
     >>> prices(["EU27", "Pacific=USA,JPN,AUS"], stability=True, damage="howard_sterner")
 
     The coalitions exist side by side, and all other countries act alone. `stability` also finds
-    what each member gains by leaving. The other keywords are those of `run`, but for `year`, `gas`,
-    `tax`, `bound` and `precision`, with one rule in `discount`. Prices that do not settle raise
-    `RunError`.
+    what each member gains by leaving. A price is its coalition's mean social cost; `weighted`
+    counts each draw by its discounted emissions, which gives the largest expected gain.
+
+    The other keywords are those of `run`, but for `year`, `gas`, `tax`, `bound` and `precision`,
+    with one rule in `discount`. Prices that do not settle raise `RunError`.
     """
     how, options = Execution.split(given)
     experiment, coalitions = _experiment(options), coalitions_of(coalition, stability)
@@ -158,13 +165,14 @@ def prices(
         else f"{name}={','.join(codes)}"
         for name, codes in coalitions.items()
     ]
-    asked = {"coalition": spelt, "stability": stability, **options, "seed": experiment.options.seed}
+    asked = {"coalition": spelt, "stability": stability, "weighted": weighted}
+    line = command_line("prices", {**asked, **options, "seed": experiment.options.seed})
 
     def make(space: Workspace) -> Prices:
         with session("prices", [Job(experiment)], how, space) as work:
             if any(space.work.glob("*.npz")):
                 how.say("Resuming: finished passes are not repeated.")
-            passes = Passes(experiment, work)
+            passes = Passes(experiment, work, bool(weighted))
             played = _equilibria(passes, coalitions)
             leavers = _leaving(passes, played["coalition"]) if stability else {}
             linear = None
@@ -172,7 +180,6 @@ def prices(
                 linear = passes.with_curve("linear").consequences(
                     nash.charges, "Nash, linear curve"
                 )
-        line = command_line("prices", asked)
         return Prices(games.tree_of(experiment, played, coalitions, leavers, linear, line))
 
     return stored(how, make)

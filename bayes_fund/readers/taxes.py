@@ -15,7 +15,7 @@ from bayes_fund.readers.words import listed, words
 EXPECTED = "the columns country, year and price, or a column of countries and one for each year"
 PLACE_COLUMNS = (*NAME_COLUMNS, "place", "group")
 UNIT_COLUMNS = ("unit", "units", "currency", "price year", "dollar year")
-PRICE = re.compile(r"(?!.*\b(year|mcse|revenue)\b).*\b(prices?|tax(es)?|value)\b.*")
+PRICE = re.compile(r"(?!.*\b(year|revenue)\b).*\b(prices?|tax(es)?|value)\b.*")
 DOLLAR_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 PER_CARBON = re.compile(r"\b(t|ton|tonne)(?: of)? ?(c|carbon)\b(?! dioxide)")
 NOT_DOLLARS = re.compile(
@@ -48,6 +48,7 @@ def _price_columns(table: Table, is_long: bool) -> list[int]:
     if not is_long:
         return [at for at, name in enumerate(table.header) if year_in(name)]
     columns = [at for at, key in enumerate(table.keys) if PRICE.fullmatch(key)]
+    columns = [at for at in columns if table.keys[at] == "price"] or columns
     if len(columns) > 1:
         names = listed((table.header[at] for at in columns), quote="'")
         raise InputError(f"{table.source} has several columns of prices: {names}. Keep one.")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from bayes_fund.analysis.formats import supported, with_supported_digits
+from bayes_fund.analysis.formats import rounded, supported, with_supported_digits
 from bayes_fund.analysis.games import LABELS
 from bayes_fund.analysis.prices import PriceTables
 from bayes_fund.readers.places import WORLD
@@ -13,6 +13,7 @@ from bayes_fund.report.text import aligned
 
 BILLION = 1e9
 CUT_YEAR = 2050
+NOTABLE = 0.05  # as a share of a price
 LARGEST = 6  # emitters
 
 
@@ -88,6 +89,25 @@ def low_prices(result: PriceTables) -> str:
     )
 
 
+def weighing(result: PriceTables) -> str:
+    """How the draws were averaged, where that matters."""
+    if result.config["best_guess"]:
+        return ""
+    if result.tree.attrs["weighted"]:
+        return (
+            "Each draw counts by its discounted emissions, so a price is not the plain mean cost."
+        )
+    rows = result.prices().query("game == 'cooperation' and code == @WORLD").tail(1)
+    if abs(rows.weighted_price - rows.price).item() <= NOTABLE * rows.price.item():
+        return ""
+    mean, weighted = (rounded(figures(rows, name).iloc[0]) for name in ("price", "weighted_price"))
+    return (
+        f"Prices are mean costs, which is the best policy only if the future is fairly sure. With "
+        f"draws weighed by their discounted emissions, cooperation's price in {last_year(result)} "
+        f"would be near {weighted} US$ rather than {mean} (--weighted)."
+    )
+
+
 def _headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> str:
     return aligned(rows[list(headings)].rename(columns=headings))
 
@@ -111,4 +131,4 @@ def printed(result: PriceTables) -> list[str]:
     if "leaving" in result.tree.children:
         shown = ("coalition", "name", "price", "price_alone", "gain_from_leaving", "verdict")
         paragraphs.append(_headed(leavers(result), {x: x.replace("_", " ") for x in shown}))
-    return paragraphs + [f"{text}\n" for text in [low_prices(result)] if text]
+    return paragraphs + [f"{text}\n" for text in (weighing(result), low_prices(result)) if text]

@@ -107,6 +107,7 @@ def _context(result: PriceTables) -> dict[str, Any]:
             zip(clubs.code, price_views.figures(clubs, "gain", BILLION, "mcse"), strict=True)
         ),
         "leavers": price_views.leavers(result) if "leaving" in result.tree.children else None,
+        "weighing": price_views.weighing(result),
         "low_prices": price_views.low_prices(result),
         "starts": starts.assign(
             game=starts.game.map(LABELS),

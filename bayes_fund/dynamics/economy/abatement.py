@@ -15,6 +15,7 @@ BILLION_TONNES_PER_MT_CARBON = 44 / 12 / 1000  # of CO2
 class Cut:
     share: Tensor = 0.0  # of untaxed fossil CO2
     cost: Tensor = 0.0  # billion US$
+    taxable: Tensor = 0.0  # Mt C, before the cut
 
 
 @dataclass(frozen=True)
@@ -57,4 +58,4 @@ class Taxed(Abatement):
     def respond(self, p: Named, c: Named, now: Named, countries: Society, co2: Tensor) -> Cut:
         full = full_price(p, now.years_of_decline)
         share, cost = along_curve(now.tax, full, p.abatement_exponent, c.linear_below)
-        return Cut(share, c.curve_dollar * cost * co2 * BILLION_TONNES_PER_MT_CARBON)
+        return Cut(share, c.curve_dollar * cost * co2 * BILLION_TONNES_PER_MT_CARBON, co2)
