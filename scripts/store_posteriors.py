@@ -9,7 +9,7 @@ from pathlib import Path
 import xarray as xr
 
 import bayes_fund as bf
-from bayes_fund.inputs.climate import CLIMATE_POSTERIOR
+from bayes_fund.inputs.climate import COUPLED, POSTERIORS
 from bayes_fund.inputs.curves import DAMAGE_POSTERIOR
 from bayes_fund.inputs.growth import GROWTH_POSTERIOR
 
@@ -29,7 +29,7 @@ def store(result: bf.Calibration | bf.GrowthFit | bf.DamageFit, path: Path) -> N
 if __name__ == "__main__":
     wanted = sys.argv[1:] or ["climate", "growth", "damages"]
     if "climate" in wanted:
-        store(bf.calibrate(), CLIMATE_POSTERIOR)
+        store(bf.calibrate(), POSTERIORS[COUPLED])
     if "growth" in wanted:
         store(bf.fit_growth(), GROWTH_POSTERIOR)
     if "damages" in wanted:

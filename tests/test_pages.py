@@ -6,7 +6,7 @@ import pytest
 
 import bayes_fund as bf
 from bayes_fund.analysis.formats import rounded
-from bayes_fund.inputs.climate import CLIMATE_POSTERIOR
+from bayes_fund.inputs.climate import COUPLED, POSTERIORS
 from bayes_fund.inputs.curves import DAMAGE_POSTERIOR
 from tests.helpers import FEW, MARKUP, quiet_run, quietly
 
@@ -28,7 +28,7 @@ def results():
         "regions": quiet_run(model="fund39", draws=FEW, title=MARKUP),
         "decomposition": quietly(bf.decompose, draws=16, title=MARKUP),
         "damage_fit": with_markup(fit),
-        "calibration": with_markup(bf.load(CLIMATE_POSTERIOR)),
+        "calibration": with_markup(bf.load(POSTERIORS[COUPLED])),
     }
 
 

@@ -111,7 +111,7 @@ _job(
     "prices",
     "Find the carbon prices that countries set alone, in coalitions and all together.",
     flags.without(flags.SIMULATING, "year", "gas", "tax", "bound", "no_bound")
-    | {"coalition": flags.Coalition, "stability": flags.Stability}
+    | {"coalition": flags.Coalition, "stability": flags.Stability, "weighted": flags.Weighted}
     | {"draws": flags.PriceDraws, "discount": flags.PriceRule},
 )
 _job("decompose", "Find which parameters make the cost uncertain.", flags.SIMULATING)
@@ -134,7 +134,7 @@ _job(
 _job(
     "calibrate",
     "Condition the climate on the observations up to 2018.",
-    {"set": flags.Set, "priors": flags.Priors} | flags.FITTING,
+    {"model": flags.CalibratedModel, "set": flags.Set, "priors": flags.Priors} | flags.FITTING,
 )
 _job(
     "reproduce",

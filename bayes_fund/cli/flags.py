@@ -149,9 +149,23 @@ Bodies = Annotated[
 ]
 Weight = Annotated[
     list[str] | None,
-    _flag(WORLD, "NAME=W", "A body's weight in the pool; repeatable. Default: equal."),
+    _flag(WORLD, "NAME=W", "A body's relative weight; one not named counts 1. Repeatable."),
 ]
-BaseYear = Annotated[int | None, _flag(ASKED, "YEAR", "The year to discount to.")]
+BaseYear = Annotated[int | None, _flag(ASKED, "YEAR", "The year to discount to. Default: 2025.")]
+CalibratedModel = Annotated[
+    str | None,
+    _flag(WORLD, "NAME", "posterior (the default), or posterior_v1 for the climate of 0.1.0."),
+]
+Weighted = Annotated[
+    bool,
+    _flag(
+        ASKED,
+        "",
+        "Weigh draws by their discounted emissions, which makes each price its coalition's best "
+        "under uncertain growth.",
+        "--weighted",
+    ),
+]
 PriceDraws = Annotated[int | None, _flag(WORLD, "N", "Draws in each pass. Default: 512.")]
 PriceRule = Annotated[
     list[str] | None, _flag(ASKED, "RULE", "One discounting rule. Default: ramsey:0.01,1,world.")

@@ -22,7 +22,6 @@ DIMS = {
     "country": ("country",),
     "region_pair": ("destination", "origin"),
 }
-CLIMATE_FILES = ("climate", "gas_cycles", "national_climate")
 SETTING = re.compile(r"\s*(\w+)\s*(?:\[(.+)\]|[.:](.+))?\s*")
 
 

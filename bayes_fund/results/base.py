@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pandas as pd
 
 from bayes_fund.analysis.base import SimulatedTables, Tables
+from bayes_fund.analysis.evidence import EvidenceTables
 from bayes_fund.analysis.formats import to_csv
+from bayes_fund.analysis.run import RunTables
 from bayes_fund.errors import InputError
 from bayes_fund.report.text import render
 from bayes_fund.storage.stored import RESULT, open_result
@@ -76,15 +78,24 @@ class StoredResult(Tables):
             with space.publishing() as folder:
                 self._write(folder, report)
 
-    def report(self, path: str | os.PathLike[str]) -> None:
-        """Write the report, as one HTML file that works offline."""
+    def report(self, path: str | os.PathLike[str], *, country: str | None = None) -> None:
+        """Write the report, as one HTML file that works offline, or one `country`'s brief."""
         from bayes_fund.report.pages import write_page
 
-        write_page(self._page(), self, Path(path))
+        if country is None:
+            write_page(self._page(), self, Path(path))
+        elif isinstance(self, RunTables | EvidenceTables):
+            from bayes_fund.report.brief import write_brief
+
+            write_brief(self, Path(path), self._code(country))
+        else:
+            raise InputError("A country's brief needs the result of `run` or `evidence`.")
 
     def _brief(self, folder: Path, country: str) -> Path:
         """Write one country's brief into `folder`."""
-        raise InputError("--country needs the result of `run` or `evidence`.")
+        code = self._code(country) if isinstance(self, SimulatedTables) else country
+        self.report(path := folder / f"brief-{code}.html", country=country)
+        return path
 
     def figure(self, name: str, **options: Any) -> "Figure":
         """A Matplotlib figure, for `.savefig("name.pdf")`. An unknown name lists the known ones."""
