@@ -103,6 +103,24 @@ def strayed(p: Named, last: Tensor, planned_gap: Tensor, shock: Tensor, fading: 
     return last + pull + turbulence(p.growth_rich_ratio, gap) * shock
 
 
-def swelling(shares: Tensor, deviations: Tensor) -> Tensor:
-    """By how much spread between countries alone raises their sum, in logs (Jensen's gap)."""
-    return pt.log(total(shares * pt.exp(deviations))) - total(shares * deviations)
+def first_order(
+    p: Named, last: Tensor, planned_gap: Tensor, shock: Tensor, fading: Tensor
+) -> Tensor:
+    """`strayed` for small shocks. It is linear in them, so any sum of it has a median of 0."""
+    kept = 1 - p.growth_convergence * (0.01 * fading)
+    return kept * last + turbulence(p.growth_rich_ratio, planned_gap) * shock
+
+
+def swelling(shares: Tensor, deviations: Tensor, linear: Tensor) -> Tensor:
+    """By how much countries' deviations raise their sum beyond their `linear` part, in logs."""
+    return pt.log(total(shares * pt.exp(deviations))) - total(shares * linear)
+
+
+def within_limit(p: Named, world: Tensor) -> Tensor:
+    """The world's deviation in logs, bent smoothly so that it never passes its limit.
+
+    The exponential of a normal with an uncertain spread has no useful mean: one draw in thousands,
+    a thousand times richer or poorer than the scenario, would outweigh all the others.
+    """
+    limit = p.growth_world_limit * YEARS_TO_2100 / 100
+    return world / pt.sqrt(pt.sqrt(1 + (world / limit) ** 4))

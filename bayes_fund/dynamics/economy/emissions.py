@@ -77,7 +77,7 @@ def intensity_deviation(p: Named, c: Named, now: Named) -> Tensor:
     world = deviations.weighted(
         deviations.world_shocks(p, "intensity"), now.intensity_world_loadings
     )
-    swelling = reached**2 * deviations.swelling(c.co2_share_2100, in_2100)
+    swelling = reached**2 * deviations.swelling(c.co2_share_2100, in_2100, in_2100)
     return pt.exp(world - swelling + reached * in_2100)
 
 

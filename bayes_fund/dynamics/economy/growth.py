@@ -46,9 +46,11 @@ def income_deviation(p: Named, c: Named, last: Named, now: Named) -> tuple[Tenso
     shocks = [c.shocked * x for x in deviations.national_shocks(p, "growth", c.growth_volatility)]
     shock = deviations.weighted(shocks, now.growth_national_loadings)
     strayed = deviations.strayed(p, last.strayed, now.frontier_gap, shock, now.shock_fading)
+    linear = deviations.first_order(p, last.first_order, now.frontier_gap, shock, now.shock_fading)
     world = deviations.weighted(deviations.world_shocks(p, "growth"), now.growth_world_loadings)
-    state = {"strayed": strayed, "swelling": deviations.swelling(now.output_share, strayed)}
-    return strayed + c.shocked * (world - last.swelling), state
+    swelling = deviations.swelling(now.output_share, strayed, linear)
+    state = {"strayed": strayed, "first_order": linear, "swelling": swelling}
+    return strayed + c.shocked * (deviations.within_limit(p, world) - last.swelling), state
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ class FittedGrowth(GrowthModel):
         return ("fitted_growth",)
 
     def start(self, draws: int, countries: int) -> Tensors:
-        return {"strayed": expand(0.0, (draws, countries)), "swelling": expand(0.0, (draws, 1))}
+        by_country = dict.fromkeys(("strayed", "first_order"), expand(0.0, (draws, countries)))
+        return by_country | {"swelling": expand(0.0, (draws, 1))}
 
     def step(self, p: Named, c: Named, last: Named, now: Named) -> Tensors:
         deviation, state = income_deviation(p, c, last, now)

@@ -67,7 +67,8 @@ def sampled(
     compiled = sampling.compile_nuts(model.growth_model(used, record, subjects))
     # On matrices this small, BLAS's threads make each gradient twenty times slower.
     with threadpool_limits(1, "blas"):
-        groups = sampling.sample(compiled, how, progress, target_accept=0.9)
+        # The world's growth trades off against the regions', which a low-rank mass matrix learns.
+        groups = sampling.sample(compiled, how, progress, adaptation="low_rank", target_accept=0.85)
     count = how.chains * how.draws
     values = {n: x.to_numpy().reshape(count, *x.shape[2:]) for n, x in groups["posterior"].items()}
     fixed = {n: np.full(count, p.prior["value"]) for n, p in used.items() if not p.uncertain}

@@ -10,7 +10,7 @@ import xarray as xr
 from pytensor.compile.mode import Mode
 
 from bayes_fund.dynamics.economy import deviations
-from bayes_fund.dynamics.economy.growth import income_deviation
+from bayes_fund.dynamics.economy.growth import FittedGrowth, income_deviation
 from bayes_fund.dynamics.graph import Named, Tensor, number
 from bayes_fund.inputs import growth, priors, scenarios
 from bayes_fund.inputs.scenarios import BASE_YEAR, YEARS, Arrays
@@ -50,11 +50,13 @@ def loadings(values: Mapping[str, float], subject: str, level: str) -> xr.DataAr
 
 
 def _shocks(count: int, rng: np.random.Generator) -> Arrays:
-    """In pairs of opposite sign."""
+    """What a run adds to the posterior: shocks, in pairs of opposite sign, and constants."""
     sizes = {"world": 1, "region": len(REGIONS), "country": len(countries().codes)}
     shocks = {}
     for name, x in priors.needed(["fitted_growth"]).items():
-        if x.topic == "growth_paths":
+        if x.topic == "growth_paths" and not x.uncertain:
+            shocks[name] = x.prior["value"]
+        elif x.topic == "growth_paths":
             half = rng.normal(size=((count + 1) // 2, sizes[x.by]))
             both = np.concatenate([half, -half])[:count]
             shocks[name] = both[:, countries().region_index] if x.by == "region" else both
@@ -69,13 +71,15 @@ def outlook(values: Arrays, shapes: Mapping[str, xr.DataArray], seed: int) -> xr
         {name: np.reshape(x, (-1, 1)) for name, x in values.items()}
         | _shocks(count, np.random.default_rng(seed))
     )
-    state = {"strayed": np.zeros((count, planned.shape[2])), "swelling": np.zeros((count, 1))}
+    state = {
+        n: np.zeros(x.type.shape) for n, x in FittedGrowth().start(count, planned.shape[2]).items()
+    }
     last = {name: pt.tensor(shape=x.shape) for name, x in state.items()}
     now = {name: pt.tensor(shape=x.shape[1:]) for name, x in yearly.items()}
     deviation, carried = income_deviation(
         p, named(constants | {"shocked": 1.0}), Named(last), Named(now)
     )
-    step = computed([deviation, *carried.values()], *last.values(), *now.values())
+    step = computed([deviation, *map(carried.get, state)], *last.values(), *now.values())
     before, kept = list(state.values()), {}
     for t, year in enumerate(YEARS[YEARS <= 2100]):
         logs, *before = step(*before, *(x[t] for x in yearly.values()))
