@@ -26,6 +26,7 @@ class Society:
     population_1990: Tensor  # the region's, shared out by population
     # The dollars in which a result is stated, per dollar of these incomes.
     stated_per_dollar: Tensor = 1.0
+    log_income_2018: Tensor = None  # per head; None in 2018 itself
 
     def at_market_rates(self, ppp_factor: Tensor) -> "Society":
         """From incomes that are `ppp_factor` times those at market exchange rates."""
@@ -58,6 +59,17 @@ class Society:
     def development(self, elasticity: Tensor) -> Tensor:
         """How vulnerability has changed with income since FUND's benchmark year, 1990."""
         return self.richer_than(self.income_per_head_1990, elasticity)
+
+    def without_relapse(self) -> "Society":
+        """For `development`: as if no place were poorer than in 2018.
+
+        FUND's elasticities of disease describe growth. Run backwards, they would give a country that
+        loses nine tenths of its income 450 times its malaria.
+        """
+        if self.log_income_2018 is None:
+            return self
+        highest = pt.maximum(self.log_income_per_head, self.log_income_2018)
+        return replace(self, log_income_per_head=highest)
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,15 @@ class Diarrhoea(Sector):
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society
-        dying = p.diarrhoea_mortality * s.population * s.development(p.diarrhoea_death_elasticity)
-        ill = p.diarrhoea_morbidity * s.population * s.development(p.diarrhoea_illness_elasticity)
+        health = s.without_relapse() if self.observed else s
+        dying = (
+            p.diarrhoea_mortality * s.population * health.development(p.diarrhoea_death_elasticity)
+        )
+        ill = (
+            p.diarrhoea_morbidity
+            * s.population
+            * health.development(p.diarrhoea_illness_elasticity)
+        )
         return {**at_risk(p, s, "diarrhoea", dying), "diarrhoea_illness": ill * illness_value(p, s)}
 
     def weights(self, geography: Named, exposed: Named) -> Tensors:

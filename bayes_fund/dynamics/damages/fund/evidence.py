@@ -114,12 +114,13 @@ class FundSectors(Evidence):
         p, c, active = setting.p, setting.c, self._active
         if not active:
             return Damage({}, lambda *_: Outcome({}))
-        factors = self.rescaling(
-            p, c, setting.before, setting.observed.at_market_rates(c.ppp_factor)
-        )
+        observed = setting.observed.at_market_rates(c.ppp_factor)
+        factors = self.rescaling(p, c, setting.before, observed)
 
         def seen(now: Conditions) -> Conditions:
-            return self._felt(p, replace(now, society=now.society.at_market_rates(c.ppp_factor)))
+            society = now.society.at_market_rates(c.ppp_factor)
+            society = replace(society, log_income_2018=observed.log_income_per_head)
+            return self._felt(p, replace(now, society=society))
 
         def step(now: Conditions, last: Named, _: Named) -> Outcome:
             now = seen(now)

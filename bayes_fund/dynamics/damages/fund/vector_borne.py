@@ -16,7 +16,8 @@ class VectorBorne(Sector):
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society
-        vulnerable = s.population * s.development(p.vector_borne_income_elasticity)
+        health = s.without_relapse() if self.observed else s
+        vulnerable = s.population * health.development(p.vector_borne_income_elasticity)
         exposed: Tensors = {}
         for disease in DISEASES:
             exposed |= at_risk(p, s, disease, vulnerable, getattr(p, f"{disease}_illness"))
