@@ -117,6 +117,8 @@ def compiled_loop(node: Apply, places: int, kept: Collection[int], tangent: bool
         near = from_base_run(body.v, list(goals.values()), twins)
         goals = {cell: near[x] for cell, x in goals.items()}
 
+    # This order of work keeps the most in registers: a tangent's coefficients beside their values.
+    goals = dict(sorted(goals.items(), key=lambda pair: body.kind(pair[0])[1] != tangent))
     memory = Memory()
     read = [x.data for x in ordered(goals.values()) if x.op == "input"]
     slots: dict[Cell, Slot] = {

@@ -218,7 +218,13 @@ def module(schedule: Schedule, block: Block) -> str:
             _Year(code, schedule, block, year).write()
             move("give", "records", draw, year)
         move("give", "end", draw, "0")
-    footer = ["ret void", "}", 'attributes #0 = { "prefer-vector-width"="512" }', LIKELY]
+    # Without an aligned stack, each value that leaves the registers would straddle two cache lines.
+    footer = [
+        "ret void",
+        "}",
+        'attributes #0 = { alignstack=64 "prefer-vector-width"="512" }',
+        LIKELY,
+    ]
     return "\n".join(
         [
             "declare void @llvm.prefetch(ptr, i32, i32, i32)",

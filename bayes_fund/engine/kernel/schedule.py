@@ -49,10 +49,7 @@ class Schedule:
     stages: int = 0
 
     def __post_init__(self) -> None:
-        # The base run first: it is complete before the pulses of the same places begin.
-        values = ordered(
-            x for _, x in sorted(self.stores.items(), key=lambda pair: pair[0].by_pulse)
-        )
+        values = ordered(self.stores.values())
         earliest: dict[Value, int] = {}
         for x in values:
             after = max((earliest[arg] for arg in x.args), default=0)
