@@ -23,7 +23,7 @@ GROUPS = {"growth": "growth", "intensity": "emission_intensity"}  # by subject
 
 def _shapes_of(subject: str) -> list[str]:
     loadings = [f"{subject}_{level}_loadings" for of, level in COMPONENTS if of == subject]
-    return [*loadings, f"{subject}_volatility"]
+    return [*loadings, "growth_volatility"] if subject == "growth" else loadings
 
 
 def kept_shapes(tree: xr.DataTree, subjects: Collection[str]) -> dict[str, xr.DataArray]:
@@ -48,7 +48,7 @@ def drivers(shapes: Mapping[str, xr.DataArray], planned: np.ndarray) -> tuple[Ar
             "output_share": output / output.sum(axis=1, keepdims=True),
             "shock_fading": scenarios.shock_fading(),
         }
-    if "intensity_volatility" in shapes:
+    if "intensity_world_loadings" in shapes:
         constants["mean_frontier_gap"] = gap[scenarios.YEARS <= 2100].mean(axis=0)
     return constants, yearly
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from bayes_fund.bundled import table
 from bayes_fund.inputs import scenarios
+from bayes_fund.inputs.climate import PATHWAY_OF
 from bayes_fund.inputs.scenarios import BASE_YEAR, GASES, YEARS, Arrays
 
 TREND_YEARS = (2050, 2100)  # afterwards, intensity keeps its mean trend of these years
@@ -20,6 +21,10 @@ def _emissions(ssp: str) -> Arrays:
     emissions = {}
     for gas in GASES:
         unscaled = base[gas].to_numpy() * scenarios.intensity_index(ssp, gas) * growth / growth[0]
+        if gas == "sf6":  # the markers give only all F-gases together
+            world = scenarios.pathway_drivers(PATHWAY_OF.get(ssp, "ssp245"), (gas,))[gas]
+            emissions[gas] = unscaled * (world / unscaled.sum(axis=1))[:, None]
+            continue
         regional = unscaled @ same_region
         scale = scenarios.rows("marker_growth", ssp, gas, YEARS) - np.log(regional / regional[0])
         trend = (scale[last] - scale[first]) / (last - first)

@@ -11,7 +11,7 @@ from scripts.tables.scenarios import INTENSITIES, SSPS
 
 DATES = [BASE_YEAR, *range(2020, 2101, 10)]
 GAP_CLOSED = 2080  # as for land use and the prescribed paths
-# From the database's units to ours. It has no SF6, so only the F-gases' growth carries over.
+# From the database's units to ours.
 OUR_UNITS = {"co2": CARBON_PER_CO2, "ch4": 1.0, "n2o": 28 / 44 / 1000, "so2": 1.0}
 
 
@@ -25,15 +25,13 @@ def tables(sources: Path) -> dict[str, pd.DataFrame]:
     levels[BASE_YEAR] = 0.2 * levels[2010] + 0.8 * levels[2020]
     paths = {}
     for ssp in SSPS:
-        for gas, variable in INTENSITIES.items():
-            rows = levels.loc[ssp, variable][DATES]
+        for gas, unit in OUR_UNITS.items():
+            rows = levels.loc[ssp, INTENSITIES[gas]][DATES]
             # As in 2018, the regions carry bunkers and all else that only the world's total has.
             regions = rows.drop("World") * rows.loc["World"] / rows.drop("World").sum()
             path = np.log(regions.div(regions[BASE_YEAR], axis=0))
-            if gas in OUR_UNITS:
-                observed = base.groupby("ssp_region")[gas].sum()
-                gap = np.log(OUR_UNITS[gas] * regions[BASE_YEAR] / observed)
-                path += np.outer(gap[path.index], np.interp(DATES, [BASE_YEAR, GAP_CLOSED], [0, 1]))
-            paths[ssp.lower(), gas] = path
+            gap = np.log(unit * regions[BASE_YEAR] / base.groupby("ssp_region")[gas].sum())
+            closed = np.interp(DATES, [BASE_YEAR, GAP_CLOSED], [0, 1])
+            paths[ssp.lower(), gas] = path + np.outer(gap[path.index], closed)
     table = pd.concat(paths, names=["scenario", "variable", "ssp_region"])
     return {"marker_growth": table.round(4).reset_index()}

@@ -116,11 +116,10 @@ def swelling(shares: Tensor, deviations: Tensor, linear: Tensor) -> Tensor:
     return pt.log(total(shares * pt.exp(deviations))) - total(shares * linear)
 
 
-def within_limit(p: Named, world: Tensor) -> Tensor:
-    """The world's deviation in logs, bent smoothly so that it never passes its limit.
+def within(limit: Tensor, deviation: Tensor) -> Tensor:
+    """A deviation in logs, bent smoothly so that it stays within ±`limit`; by 2% at half of it.
 
     The exponential of a normal with an uncertain spread has no useful mean: one draw in thousands,
-    a thousand times richer or poorer than the scenario, would outweigh all the others.
+    a thousand times off the scenario, would outweigh all the others.
     """
-    limit = p.growth_world_limit * YEARS_TO_2100 / 100
-    return world / pt.sqrt(pt.sqrt(1 + (world / limit) ** 4))
+    return deviation / pt.sqrt(pt.sqrt(1 + pt.sqr(pt.sqr(deviation / limit))))

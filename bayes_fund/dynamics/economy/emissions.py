@@ -71,8 +71,9 @@ def emitting_income(p: Named, now: Named, economy: Named) -> Tensor:
 
 def intensity_deviation(p: Named, c: Named, now: Named) -> Tensor:
     """Each country's carbon intensity over its marker's, from the fit of growth."""
-    (shock,) = deviations.national_shocks(p, "intensity", c.intensity_volatility)
-    in_2100 = shock * deviations.turbulence(p.intensity_rich_ratio, c.mean_frontier_gap)
+    (shock,) = deviations.national_shocks(p, "intensity", 1.0)
+    shock *= deviations.turbulence(p.intensity_rich_ratio, c.mean_frontier_gap)
+    in_2100 = deviations.within(pt.log(p.intensity_national_limit), shock)
     reached = now.intensity_national_loadings[0]
     world = deviations.weighted(
         deviations.world_shocks(p, "intensity"), now.intensity_world_loadings

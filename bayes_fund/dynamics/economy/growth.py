@@ -48,9 +48,10 @@ def income_deviation(p: Named, c: Named, last: Named, now: Named) -> tuple[Tenso
     strayed = deviations.strayed(p, last.strayed, now.frontier_gap, shock, now.shock_fading)
     linear = deviations.first_order(p, last.first_order, now.frontier_gap, shock, now.shock_fading)
     world = deviations.weighted(deviations.world_shocks(p, "growth"), now.growth_world_loadings)
+    limit = p.growth_world_limit * deviations.YEARS_TO_2100 / 100
     swelling = deviations.swelling(now.output_share, strayed, linear)
     state = {"strayed": strayed, "first_order": linear, "swelling": swelling}
-    return strayed + c.shocked * (deviations.within_limit(p, world) - last.swelling), state
+    return strayed + c.shocked * (deviations.within(limit, world) - last.swelling), state
 
 
 @dataclass(frozen=True)

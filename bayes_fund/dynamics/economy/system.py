@@ -13,9 +13,12 @@ from bayes_fund.dynamics.economy import production
 from bayes_fund.dynamics.economy.emissions import EmissionModel, improved
 from bayes_fund.dynamics.economy.growth import GrowthModel
 from bayes_fund.dynamics.equations import Equations
-from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, shape_of
+from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, shape_of, total
 
 INCOME_FLOOR, POPULATION_FLOOR = "income_floor", "population_floor"
+# Of the world's people. The UN's own intervals reach zero for some small countries, so in many
+# draws one of those meets the floor, with no bearing on anybody else's result.
+NOTABLE_SHARE = 0.001
 
 
 def society(p: Named, c: Named, per_head: Tensor, population: Tensor, shares: Named) -> Society:
@@ -64,6 +67,7 @@ def grow(p: Named, c: Named, last: Named, now: Named, luck: Tensor) -> tuple[Soc
     log_per_head = pt.maximum(
         productivity + luck + production.log_factor_input(p, capital, log_population), least
     )
+    emptied = (population <= production.LEAST_POPULATION) * (c.population / total(c.population))
     energy_luck = improved(last.energy_luck, phase * p.energy_gain_error)
     countries = replace(
         society(p, c, pt.exp(log_per_head), population, now),
@@ -82,7 +86,7 @@ def grow(p: Named, c: Named, last: Named, now: Named, luck: Tensor) -> tuple[Soc
         "planned_income": now.income_per_head * now.population / 1000,
         "log_income_per_head": log_per_head,
         INCOME_FLOOR: last.income_floor + (log_per_head <= least),
-        POPULATION_FLOOR: last.population_floor + (population <= production.LEAST_POPULATION),
+        POPULATION_FLOOR: last.population_floor + (total(emptied) > NOTABLE_SHARE),
         "energy_luck": energy_luck,
     }
 
@@ -100,7 +104,10 @@ class Economy(Equations):
     def limits(self) -> dict[str, str]:
         return self.emissions.limits | {
             INCOME_FLOOR: "some country's income fell to the floor of US$100 a head",
-            POPULATION_FLOOR: "some country's population fell to the floor of 1,000 people",
+            POPULATION_FLOOR: (
+                f"countries that now hold over {NOTABLE_SHARE:.1%} of all people fell to the floor "
+                "of 1,000 people"
+            ),
         }
 
     def observed(self, p: Named, c: Named) -> Society:
@@ -125,12 +132,13 @@ class Economy(Equations):
             "area": c.area,
             "capital": capital,
             "net_income": before.income,
-            **dict.fromkeys(("people_gained", INCOME_FLOOR, POPULATION_FLOOR), 0.0),
+            **dict.fromkeys(("people_gained", INCOME_FLOOR), 0.0),
         }
         state = {
             "planned_capital": capital,
             "planned_income": expand(before.income, shape_of(capital)),
             **{name: expand(x, shape) for name, x in by_run.items()},
+            POPULATION_FLOOR: expand(0.0, (*shape[:2], 1)),
             **self.growth.start(*shape[1:]),
             "energy_luck": expand(1.0, shape[1:]),
             **self.emissions.start(p, c, shape),

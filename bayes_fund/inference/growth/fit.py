@@ -27,6 +27,7 @@ EARLY_END = 1990  # a second fit stops here, and forecasts the rest
 
 
 class GrowthOptions(sampling.Sampling):
+    draws: Annotated[Whole, Field(ge=20, le=20_000)] = 1500
     tune: Annotated[Whole, Field(ge=20, le=20_000)] = 500
     set: dict[str, float] = {}  # noqa: RUF012 (pydantic copies defaults)
     priors: dict[str, dict[str, Any]] = {}  # noqa: RUF012
@@ -67,8 +68,7 @@ def sampled(
     compiled = sampling.compile_nuts(model.growth_model(used, record, subjects))
     # On matrices this small, BLAS's threads make each gradient twenty times slower.
     with threadpool_limits(1, "blas"):
-        # The world's growth trades off against the regions', which a low-rank mass matrix learns.
-        groups = sampling.sample(compiled, how, progress, adaptation="low_rank", target_accept=0.85)
+        groups = sampling.sample(compiled, how, progress, target_accept=0.9)
     count = how.chains * how.draws
     values = {n: x.to_numpy().reshape(count, *x.shape[2:]) for n, x in groups["posterior"].items()}
     fixed = {n: np.full(count, p.prior["value"]) for n, p in used.items() if not p.uncertain}
@@ -79,7 +79,7 @@ def _shapes(values: Arrays, scalars: Arrays, record: Record) -> dict[str, xr.Dat
     medians = {name: float(np.median(x)) for name, x in scalars.items()}
     return {
         **{f"{x}_{at}_loadings": paths.loadings(medians, x, at) for x, at in deviations.COMPONENTS},
-        **{f"{x}_volatility": forecast.volatility(values, x, record) for x in GROUPS},
+        "growth_volatility": forecast.volatility(values, record),
     }
 
 

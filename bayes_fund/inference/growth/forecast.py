@@ -24,17 +24,17 @@ def _by_draw(values: Arrays) -> Named:
     return named({n: np.expand_dims(x, tuple(range(1, 4 - x.ndim))) for n, x in values.items()})
 
 
-def _own(values: Arrays, subject: str, record: Record) -> tuple[np.ndarray, np.ndarray]:
+def _own(values: Arrays, record: Record) -> tuple[np.ndarray, np.ndarray]:
     """Each country's surprises by draw and period, and the volatility that it is expected to have."""
-    own = computed(model.surprises(_by_draw(values), subject, record)[0])()
-    tail = values[f"{subject}_tail"][:, None]
-    past = (tail + (own**2).sum(axis=2)) / (tail + record.seen[subject].sum(axis=1))
+    own = computed(model.surprises(_by_draw(values), "growth", record)[0])()
+    tail = values["growth_tail"][:, None]
+    past = (tail + (own**2).sum(axis=2)) / (tail + record.seen["growth"].sum(axis=1))
     return own, np.sqrt(past.mean(axis=0)) ** VOLATILITY_KEPT
 
 
-def volatility(values: Arrays, subject: str, record: Record) -> xr.DataArray:
+def volatility(values: Arrays, record: Record) -> xr.DataArray:
     """How much more erratic each country is expected to be than a typical one of its income."""
-    return xr.DataArray(_own(values, subject, record)[1], {"country": list(countries().codes)})
+    return xr.DataArray(_own(values, record)[1], {"country": list(countries().codes)})
 
 
 def _components(
@@ -55,7 +55,7 @@ def _components(
     mean, ratio = (values[f"growth_{name}"][:, None, None] for name in ("mean", "regional_ratio"))
     world = mean + continued(values["growth_of_world"][:, None] - mean, world_root)
     regional = continued(values["growth_of_regions"], ratio * root)
-    own, scale = _own(values, "growth", record)
+    own, scale = _own(values, record)
     unseen = np.pad(1 - record.seen["growth"], ((0, 0), (0, len(start))), constant_values=1)
     news = scale[:, None] * unseen * rng.normal(size=(len(own), *unseen.shape))
     news[..., :past] += own
