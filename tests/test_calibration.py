@@ -4,6 +4,7 @@ import arviz as az
 import numpy as np
 import pandas as pd
 import pymc as pm
+import pytensor.tensor as pt
 import pytest
 from pytensor.compile.mode import Mode
 from scipy import stats
@@ -179,7 +180,7 @@ KINDS = [residuals.Quantity, residuals.Anchored, residuals.WithSlowVariability]
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_likelihood_is_the_normal_density_of_its_residuals(kind):
     with pm.Model() as model:
-        kind("1", None, 1.0).observe("x", np.zeros(10), SERIES[:10])
+        kind("1", None, 1.0).observe("x", pt.constant(np.zeros(10)), SERIES[:10])
     model = pm.do(model, {name: np.float64(x) for name, x in NOISE.items() if name in model})
     mode = "JAX" if kind is residuals.WithSlowVariability else Mode("py", None)
     density = stats.multivariate_normal(cov=covariance(kind, 10)).logpdf(SERIES.value[:10])
