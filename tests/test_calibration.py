@@ -226,7 +226,8 @@ def test_a_fit_to_simulated_series_recovers_their_parameters(shipped, tmp_path):
     rows, prior = fit.summary().set_index("parameter"), fit.tree["prior"]
     for name, value in sought.items():
         assert abs(rows["mean"][name] - value) < 3 * rows.sd[name], name
-        assert rows.sd[name] < 0.8 * prior[name].std(), name
+        scale = np.log if name == "heat_exchange" else np.asarray  # its prior is lognormal
+        assert scale(fit.tree["posterior"][name]).std() < 0.8 * scale(prior[name]).std(), name
     assert rows.q50["temperature_autocorrelation"] == pytest.approx(0.6, abs=0.2)
     fit.save(tmp_path, report=False)
     own = draws.best_guess(prepare({"climate": tmp_path}))
