@@ -170,7 +170,10 @@ def test_only_what_the_record_informs_is_an_intervention():
     assert sum("is an intervention" in text for text in experiment.warnings) == 2
     fading = {"pattern_fading_years": {"distribution": "uniform", "lower": 10, "upper": 20}}
     free = prepare({"set": {"antarctic_dynamics": 2}, "priors": fading})
-    assert not free.climate.warnings and np.ptp(draws.sample(free, range(50))["pattern_fading_years"]) > 5
+    assert (
+        not free.climate.warnings
+        and np.ptp(draws.sample(free, range(50))["pattern_fading_years"]) > 5
+    )
 
 
 def test_given_forcing_follows_the_scenario_unless_a_path_is_named():
