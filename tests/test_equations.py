@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bayes_fund.bundled import table
-from bayes_fund.dynamics import national
 from bayes_fund.dynamics.climate.fund import gases, response
 from bayes_fund.dynamics.conditions import Conditions, Growth, Weather
 from bayes_fund.dynamics.damages import curves as damage_functions
-from bayes_fund.dynamics.damages.fund import impacts
+from bayes_fund.dynamics.damages.fund import evidence, impacts
 from bayes_fund.dynamics.economy import production as economy
+from bayes_fund.dynamics.economy.system import observed_society
 from bayes_fund.dynamics.graph import Named, number
 from bayes_fund.engine import draws
 from bayes_fund.inference.damages.damage_models import evaluate
@@ -30,7 +30,7 @@ def named(**values):
 
 def drawn(count, **options):
     """Parameters and constants as the graph gets them."""
-    experiment = prepare(options)
+    experiment = prepare({"model": "posterior_v1"} | options)
     values = draws.best_guess(experiment) | draws.sample(experiment, range(count))
     inputs = experiment.arrays() | draws.graph_inputs(experiment, values, count)
     return (
@@ -44,7 +44,11 @@ def drawn(count, **options):
 def benchmark(p, c, ratio=1.0):
     weather = Weather(*map(number, (2.5, 0.03, 550.0, 548.0, 0.01, 0.006)), ratio)
     growth = Growth.of(number(1.02), number(1.01))
-    return Conditions(number(2018), national.observed_society(p, c), weather, growth, c.membership)
+    return Conditions(number(2018), observed_society(p, c), weather, growth, c.membership)
+
+
+def rescaling(p, c, now, regional_warming):
+    return evidence.FundSectors(regional_warming=regional_warming).rescaling(p, c, now, now.society)
 
 
 def test_a_regions_countries_add_up_to_its_impact_in_every_draw():
@@ -59,15 +63,15 @@ def test_a_regions_countries_add_up_to_its_impact_in_every_draw():
             },
         )
         countries = benchmark(p, c)
-        regional_p = national.regional_parameters(p, c.membership)
-        society = national.merged(countries.society, c.membership)
+        regional_p = evidence.regional_parameters(p, c.membership)
+        society = evidence.merged(countries.society, c.membership)
         regions = replace(countries, society=society, membership=pt.constant(np.eye(16)))
         outcomes = [
             impacts.sectoral(
                 q, now, impacts.exposures(q, now, factors), Named(impacts.stocks_in_1950(q))
             )
             for q, now, factors in (
-                (p, countries, national.rescaling(p, c, countries, False)),
+                (p, countries, rescaling(p, c, countries, False)),
                 (regional_p, regions, None),
             )
         ]
@@ -88,7 +92,7 @@ def test_a_regions_countries_add_up_to_its_impact_in_every_draw():
 def test_independent_draws_add_up_to_funds_equation_at_their_weighted_coefficient():
     p, c = drawn(10, model="fund39n")
     now = benchmark(p, c, p.land_warming_ratio)
-    exposed = impacts.exposures(p, now, national.rescaling(p, c, now, True))
+    exposed = impacts.exposures(p, now, rescaling(p, c, now, True))
     demand, elasticity, efficiency, income_1990, people_1990 = evaluate(
         [
             exposed.cooling_demand,
@@ -119,7 +123,7 @@ def test_malaria_is_shared_by_observed_deaths():
     p, c = drawn(2)
     now = benchmark(p, c)
     people = pd.Series(
-        evaluate(impacts.exposures(p, now, national.rescaling(p, c, now, False)).malaria_people)[0]
+        evaluate(impacts.exposures(p, now, rescaling(p, c, now, False)).malaria_people)[0]
     )
     np.testing.assert_allclose(
         people / people.groupby(COUNTRIES.region).transform("sum"),
@@ -203,14 +207,16 @@ def test_all_of_a_tonne_enters_the_air(persistence):
 )
 def test_published_functions_give_their_authors_figures(name, warming, loss):
     damages = prepare({"damage": name}).damages
-    curves = [damage_functions.BUILT_IN[form] for form in damages.forms]
-    ours = damage_functions.chosen_curve(curves, named(**damages.joint.best_guess), number(warming))
+    curves = [damage_functions.BUILT_IN[form] for form in damages.equations.forms]
+    ours = damage_functions.chosen_curve(
+        curves, named(**damages.joints[0].best_guess), number(warming)
+    )
     assert evaluate(ours) == pytest.approx(loss, rel=2e-3)
 
 
 @given(st.floats(-2, 2))
 def test_an_elasticity_keeps_the_global_function_in_2018(elasticity):
-    society = national.observed_society(*ONE_DRAW)
+    society = observed_society(*ONE_DRAW)
     relative = evaluate(damage_functions.vulnerability(number(elasticity), society, society))
     assert np.average(relative.ravel(), weights=COUNTRIES.income) == pytest.approx(1)
 

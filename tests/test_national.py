@@ -17,6 +17,7 @@ SECTORS = (
     "extratropical_storms cardiovascular respiratory diarrhoea dengue malaria schistosomiasis "
     "dryland wetland coastal_protection migration"
 )
+pytestmark = pytest.mark.slow
 COUNTRIES = table("countries").set_index("code")
 LANDLOCKED = COUNTRIES.index[COUNTRIES.coast_share == 0]
 
@@ -44,7 +45,7 @@ def test_a_thousand_draws_are_finite_for_198_countries(thousand):
 
 
 def test_the_first_hundred_draws_are_those_of_a_short_run(thousand):
-    short = quiet_run(draws=100, workers=1, batch_size=50)
+    short = quiet_run(draws=100, workers=1, batch_size=48)
     np.testing.assert_array_equal(short.nscc, thousand.nscc[:, :100])
 
 
@@ -72,7 +73,7 @@ def test_the_papers_model_is_finite_and_near_its_sums():
 
 @pytest.mark.parametrize("gas", ["CO2", "CH4", "N2O", "SF6"])
 def test_a_pulse_ten_times_smaller_gives_the_same_cost(gas):
-    experiment = prepare({"gas": gas})
+    experiment = prepare({"model": "posterior_v1", "gas": gas})
     usual, small = (
         Simulator(replace(experiment, pulse_scale=x)).best_guess()["nscc_world"] for x in (1, 0.1)
     )

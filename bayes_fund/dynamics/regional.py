@@ -18,6 +18,7 @@ LAST_CERTAIN_YEAR = 2000
 
 
 def population_and_income(p: Named, last: Named, now: Named) -> tuple[Tensor, Tensor]:
+    """Million people and billion US$, grown at given rates less last year's impacts. FUND 3.9."""
     phase = ramp(now.year - LAST_CERTAIN_YEAR - 1)  # the rates are last year's
     people = 1 + (now.population_growth + phase * p.population_growth_error) / 100
     richer = 1 + (now.income_growth + phase * p.income_growth_error) / 100
@@ -28,11 +29,13 @@ def population_and_income(p: Named, last: Named, now: Named) -> tuple[Tensor, Te
 
 
 def urban_share(p: Named, year: Tensor, per_head: Tensor, density: Tensor) -> Tensor:
+    """The share of people in cities, from US$ a head and people per km². FUND 3.9."""
     pull = 0.031 * pt.sqrt(per_head) - 0.011 * pt.sqrt(density)
     return pull / (1 + pull) / (1 + p.urban_correction / (1 + 0.001 * (year - 1990) ** 2))
 
 
 def sf6_emissions(p: Named, last: Named, year: Tensor, income: Tensor) -> Tensor:
+    """Kilotonnes a year, at `income` billion US$. FUND 3.9 (Anthoff and Tol)."""
     trend = pt.switch(year <= 2010, 1 + (year - 1990) / 40, 1.5 * 0.99 ** (year - 2010))
     richer = last.income / last.population - p.income_1990 / p.population_1990
     level = p.sf6_1990 + p.sf6_per_income * (income - p.income_1990) + p.sf6_per_head * richer

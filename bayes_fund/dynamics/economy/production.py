@@ -14,22 +14,29 @@ CORRELATION_2050_2100 = 0.815
 
 
 def ramp(years: Tensor) -> Tensor:
-    """How FUND phases in its scenario uncertainty: nothing at first, half after 50 years."""
+    """The share of its scenario errors that FUND 3.9 applies: none at first, half after 50 years."""
     elapsed = pt.maximum(years, 0)
     return elapsed / (50 + elapsed)
 
 
 def capital(p: Named, last_capital: Tensor, savings_rate: Tensor, net_income: Tensor) -> Tensor:
+    """Billion US$, from last year's stock and income net of market losses. Hwang and Tol (2026)."""
     return (1 - p.depreciation) * last_capital + savings_rate * net_income
 
 
 def balanced_capital(p: Named, savings_rate: Tensor, income: Tensor, growth: Tensor) -> Tensor:
-    """The stock that grows as fast as income. A shrinking economy counts as a steady one."""
+    """The stock (billion US$) that grows as fast as income, as in Solow (1956).
+
+    A shrinking economy counts as a steady one.
+    """
     return savings_rate * income / (pt.maximum(growth, 0) + p.depreciation)
 
 
 def log_factor_input(p: Named, stock: Tensor, log_population: Tensor) -> Tensor:
-    """Cobb-Douglas output per head, without productivity, as a logarithm."""
+    """The log of Cobb-Douglas output per head without productivity. Hwang and Tol (2026).
+
+    From capital in billion US$ and people in millions.
+    """
     return p.capital_share * (pt.log(stock) - log_population)
 
 

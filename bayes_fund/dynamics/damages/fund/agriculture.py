@@ -13,25 +13,30 @@ RATE_IN_1950 = 0.005
 
 
 def disruption(p: Named, warming_rate: Tensor) -> Tensor:
-    """The share of farm output gained (so negative) through one year's change of climate."""
+    """The share of farm output gained (so negative) by warming at this rate, in °C a year. FUND 3.9."""
     return p.agriculture_rate_benchmark * power(
         warming_rate / BENCHMARK_RATE, p.agriculture_rate_exponent
     )
 
 
 def level_effect(p: Named, warming: Tensor) -> Tensor:
+    """The share of farm output gained at `warming` °C. FUND 3.9 (Anthoff and Tol)."""
     return p.agriculture_level_linear * warming + p.agriculture_level_square * warming**2
 
 
 def fertilisation(p: Named, co2: Tensor) -> Tensor:
+    """The share of farm output gained at `co2` ppm. FUND 3.9 (Anthoff and Tol)."""
     return p.fertilisation_benchmark * (pt.log(co2 / p.co2_preindustrial) / math.log(2))
 
 
 def steady_disruption(p: Named, warming_rate: Tensor) -> Tensors:
+    """The share gained once warming has long gone on at this rate (°C a year): the steady state."""
     return {"farm_disruption": disruption(p, warming_rate) * p.agriculture_adaptation_time}
 
 
 class Agriculture(Sector):
+    """Farm output (billion US$), and the share of it that the climate adds or takes. FUND 3.9."""
+
     reports = ("agriculture", "co2_fertilisation")
     reads = ("farm_share",)
 

@@ -11,16 +11,19 @@ LEAST_SPECIES = 0.01
 
 
 def saturating(amount: Tensor, half_way: Tensor) -> Tensor:
+    """From 0 towards 1, and a half at `half_way`, which has the unit of `amount`."""
     return amount / (amount + half_way)
 
 
 def survival(p: Named, warming_rate: Tensor) -> Tensor:
-    """The share of species that outlasts a year."""
+    """The share of species that outlasts a year of warming at this rate (°C a year). FUND 3.9."""
     speed = warming_rate / p.biodiversity_reference_rate
     return 1 - p.extinction_rate - p.extinction_sensitivity * speed**2
 
 
 class Biodiversity(Sector):
+    """Billion US$: a share of income that rises with wealth, speed of warming and scarcity. FUND 3.9."""
+
     reports = ("biodiversity",)
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:

@@ -16,14 +16,14 @@ LAND_THAT_CAN_FLOOD = 0.9  # of an atoll's area; FUND's regional limits do not p
 
 
 def dryland_value(p: Named, s: Society) -> Tensor:
-    """Billion US$ per km², rising with income per km²."""
+    """Billion US$ per km², rising with income per km². FUND 3.9 (Anthoff and Tol)."""
     log_income_density = s.log_income_per_head + s.log_density
     reference = pt.log(1e9 * p.dryland_reference_income_density)
     return p.dryland_value * pt.exp(p.dryland_value_elasticity * (log_income_density - reference))
 
 
 def wetland_value(p: Named, s: Society) -> Tensor:
-    """Billion US$ per km², before any has been lost."""
+    """Billion US$ per km², before any has been lost. FUND 3.9 (Anthoff and Tol)."""
     richer = s.log_income_per_head - pt.log(p.wetland_reference_income)
     denser = s.log_density - pt.log(p.wetland_reference_density)
     return p.wetland_value * pt.exp(
@@ -32,6 +32,7 @@ def wetland_value(p: Named, s: Society) -> Tensor:
 
 
 def flooded_if_unprotected(p: Named, now: Conditions, limit: Tensor) -> Tensor:
+    """The km² under water at this sea level, at most `limit`. FUND 3.9 (Anthoff and Tol)."""
     return pt.minimum(
         limit, p.dryland_loss_at_1m * power(now.weather.sea_level, p.dryland_exponent)
     )
@@ -40,10 +41,11 @@ def flooded_if_unprotected(p: Named, now: Conditions, limit: Tensor) -> Tensor:
 def protected_share(
     p: Named, now: Conditions, building: Tensor, squeezed: Tensor, land: Tensor, shrinking: Tensor
 ) -> Tensor:
-    """The share of coast that is worth protecting, by FUND's cost-benefit rule.
+    """The share of coast that is worth protecting, by the cost-benefit rule of FUND 3.9.
 
-    `building` is this year's cost of protecting all of it, `squeezed` the value of the wetland
-    that doing so would destroy, `land` the value at risk, `shrinking` wetland's last growth rate.
+    In billion US$, `building` is this year's cost of protecting all of it, `squeezed` the value of
+    the wetland that doing so would destroy, and `land` the value at risk. `shrinking` is wetland's
+    last growth rate.
     """
     growth = now.growth
     discount = p.coastal_time_preference + growth.income_per_head
@@ -65,7 +67,7 @@ def protected_share(
 
 
 def immigrants(p: Named, now: Conditions, emigrants: Tensor) -> Tensor:
-    """To regions by FUND's matrix (destination, origin), then to countries by population."""
+    """People: to regions by the matrix of FUND 3.9 (destination, origin), then to countries by population."""
     population = now.society.population
     shares = p.migration_pattern / p.migration_pattern.sum(axis=-2, keepdims=True)
     arriving = (shares * (emigrants @ now.membership)[..., None, :]).sum(axis=-1)
@@ -83,6 +85,7 @@ class Retreat:
 
 
 def retreat(p: Named, now: Conditions, exposed: Named, last: Named) -> Retreat:
+    """What is protected and what is lost as the sea rises this year. FUND 3.9 (Anthoff and Tol)."""
     rise = now.weather.sea_rise
     at_risk = flooded_if_unprotected(p, now, last.dryland_limit) - last.dryland_lost
     scarcity = power(
@@ -103,12 +106,15 @@ def retreat(p: Named, now: Conditions, exposed: Named, last: Named) -> Retreat:
 
 
 def intact(limit: Tensor) -> Tensors:
+    """The stocks of a coast that has lost nothing, and can lose `limit` km²."""
     nothing = pt.zeros_like(limit)
     stocks = dict.fromkeys(("dryland_lost", "wetland_lost", "wetland_growth"), nothing)
     return {**stocks, "dryland_limit": limit}
 
 
 class Coast(Sector):
+    """Billion US$ of dikes, lost land and moving, and the km² and people behind them. FUND 3.9."""
+
     reports = ("dryland", "coastal_protection", "migration", "wetland")
     needs = "coast"
     reads = ("coast_share", "lowland_share", "wetland_share")

@@ -11,7 +11,7 @@ WARMING_BY_1990 = 0.49  # °C
 
 
 def temperature_ratio(p: Named, warming: Tensor) -> Tensor:
-    """The region's temperature in °C over its pre-industrial one; 1 where that was freezing.
+    """The region's temperature in °C over its pre-industrial one; 1 where that was freezing. FUND 3.9.
 
     A country uses its region's, because the ratio explodes for a temperature near 0 °C.
     """
@@ -20,6 +20,8 @@ def temperature_ratio(p: Named, warming: Tensor) -> Tensor:
 
 
 class Diarrhoea(Sector):
+    """Deaths and years of illness, as powers of temperature, valued in billion US$. FUND 3.9."""
+
     reports = ("diarrhoea",)
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:

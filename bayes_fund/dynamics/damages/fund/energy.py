@@ -10,12 +10,14 @@ from bayes_fund.dynamics.graph import Named, Tensor, Tensors, power
 
 
 def demand(society: Society, elasticity: Tensor) -> Tensor:
-    """What today's people would earn at 1990's incomes, grown with demand and efficiency."""
+    """Billion US$: today's people at 1990's incomes, grown with demand and efficiency. FUND 3.9."""
     at_1990_incomes = society.income_per_head_1990 / 1000 * society.population
     return society.energy_efficiency * at_1990_incomes * society.development(elasticity)
 
 
 class Energy(Sector):
+    """Billion US$ saved on heating, which levels off, and spent on cooling, which does not. FUND 3.9."""
+
     reports = ("heating", "cooling")
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:

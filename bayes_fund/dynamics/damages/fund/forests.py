@@ -8,6 +8,8 @@ from bayes_fund.dynamics.graph import Named, Tensors, power
 
 
 class Forests(Sector):
+    """Billion US$ gained, half from warming and half from CO2, up to a tenth of income. FUND 3.9."""
+
     reports = ("forests",)
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:

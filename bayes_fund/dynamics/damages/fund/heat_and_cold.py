@@ -9,12 +9,12 @@ from bayes_fund.dynamics.graph import Named, Tensor, Tensors
 
 
 def death_rate(warming: Tensor, linear: Tensor, square: Tensor) -> Tensor:
-    """Extra deaths per million, from coefficients per 100,000."""
+    """Extra deaths per million at `warming` °C, from coefficients per 100,000. FUND 3.9."""
     return 10 * (linear * warming + square * warming**2)
 
 
 def cardiovascular_rate(p: Named, now: Conditions, stress: str) -> Tensor:
-    """The rates of the old and the young together, for `stress` "heat" or "cold"."""
+    """Extra deaths per million, old and young together, for `stress` "heat" or "cold". FUND 3.9."""
     old, young = (
         death_rate(
             now.weather.local_warming,
@@ -27,12 +27,14 @@ def cardiovascular_rate(p: Named, now: Conditions, stress: str) -> Tensor:
 
 
 def rate_limit(p: Named, now: Conditions, mortality_1990: Tensor, ageing: Tensor) -> Tensor:
-    """FUND's cap on the change in deaths per million, which rises as a population ages."""
+    """The cap of FUND 3.9 on the change in deaths per million, which rises as a population ages."""
     mortality = mortality_1990 + ageing * (now.society.old_share - p.old_share_1990)
     return 1000 * p.heat_and_cold_limit * pt.minimum(mortality, 1)
 
 
 class HeatAndCold(Sector):
+    """Deaths, and their value in billion US$. Heat kills only in cities. FUND 3.9."""
+
     reports = ("cardiovascular", "respiratory")
 
     # The caps make these equations nonlinear throughout, so all of each counts as exposure.

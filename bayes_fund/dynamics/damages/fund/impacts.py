@@ -19,6 +19,7 @@ REPORTED_AS = {"heat": "cardiovascular", "cold": "cardiovascular"}
 def exposures(
     p: Named, now: Conditions, factors: Tensors | None = None, sectors: Sectors = SECTORS
 ) -> Named:
+    """Every sector's exposures, in its own units, times any `factors` from `rescaling`."""
     exposed = {name: x for sector in sectors for name, x in sector.exposure(p, now).items()}
     return Named({name: factors[name] * x for name, x in exposed.items()} if factors else exposed)
 
@@ -31,7 +32,11 @@ def rescaling(
     geography: Named,
     sectors: Sectors,
 ) -> Tensors:
-    """For each exposure, the factors that make a region's countries add up to the region."""
+    """For each exposure, the factors that make a region's countries add up to the region.
+
+    An exposure that was measured gets the factor that reproduces the measurement. Hwang and Tol
+    (2026).
+    """
     national = exposures(p, countries, None, sectors)
     regional = exposures(regional_p, regions, None, sectors)
     weights = {n: x for sector in sectors for n, x in sector.weights(geography, national).items()}
@@ -55,10 +60,12 @@ def rescaling(
 
 
 def stocks_in_1950(p: Named, sectors: Sectors = SECTORS) -> Tensors:
+    """Where the regional model's sectors start."""
     return {name: x for sector in sectors for name, x in sector.stocks_in_1950(p).items()}
 
 
 def settled_stocks(p: Named, now: Conditions, exposed: Named, sectors: Sectors) -> Tensors:
+    """Where the national model's sectors start."""
     return {n: x for sector in sectors for n, x in sector.settled_stocks(p, now, exposed).items()}
 
 

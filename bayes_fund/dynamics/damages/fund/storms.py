@@ -7,6 +7,8 @@ from bayes_fund.dynamics.graph import Named, Tensors, power
 
 
 class Hurricanes(Sector):
+    """Billion US$ of property, and deaths, as a power of wind speed. FUND 3.9 (Anthoff and Tol)."""
+
     reports = ("hurricanes",)
     reads = ("cyclone_weight",)
 
@@ -31,6 +33,8 @@ class Hurricanes(Sector):
 
 
 class ExtratropicalStorms(Sector):
+    """Billion US$ of property, and deaths, rising with the CO2 concentration. FUND 3.9."""
+
     reports = ("extratropical_storms",)
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:

@@ -46,7 +46,7 @@ def at_risk(
 
 
 def toll(exposed: Named, responses: Tensors) -> tuple[Tensors, Tensors]:
-    """Deaths and their cost, by cause, from each cause's response to the climate."""
+    """Deaths and their cost (billion US$), by cause, from each cause's response to the climate."""
     deaths, costs = (
         {
             cause: response * exposed.tensors[f"{cause}_{kind}"]

@@ -11,6 +11,8 @@ DISEASES = ("dengue", "malaria", "schistosomiasis")
 
 
 class VectorBorne(Sector):
+    """Deaths as a power of warming, valued with their illness in billion US$. FUND 3.9."""
+
     reports = DISEASES
     reads = ("malaria_share",)
 

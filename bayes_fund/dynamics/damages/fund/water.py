@@ -8,6 +8,8 @@ from bayes_fund.dynamics.graph import Named, Tensors, power
 
 
 class Water(Sector):
+    """Billion US$, as a power of warming that technical progress wears down. FUND 3.9."""
+
     reports = ("water",)
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:
