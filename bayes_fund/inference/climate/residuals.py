@@ -154,7 +154,7 @@ class WithSlowVariability(Quantity):
             kept = memory * (t > 0)
             now = {"carry": kept * scale[t] / scale[t - 1], "fresh": scale[t] ** 2 * (1 - kept**2)}
             state, _ = kalman_step(slow, Named(state), Named(now | {"residual": residual}))
-        in_2018 = rng.normal(state["mean"], np.sqrt(state["variance"]))
+        in_2018 = np.asarray(rng.normal(state["mean"], np.sqrt(state["variance"])))
         fresh = _chain(rng.normal(size=in_2018.shape), SLOW_MEMORY, fitted, rng)
         forecast = _chain(in_2018 / slow, SLOW_MEMORY, len(scale) - fitted + 1, rng)
         fast = super()._residuals(own, seen - in_2018, scale, rng)
