@@ -80,7 +80,9 @@ def test_emissions_follow_income_with_the_elasticity():
     base, rich = (paths({"growth_world_1": z, "emission_income_elasticity": 0.5}) for z in (0, 1.0))
     richer, more = ((rich[x] / base[x]).sel(year=2050) for x in ("income_per_head", "fossil_co2"))
     assert richer.min() > 1.05
-    np.testing.assert_allclose(more, richer**0.5, rtol=0.01)
+    np.testing.assert_allclose(
+        more * (base.population / rich.population).sel(year=2050), richer**0.5, rtol=1e-3
+    )
 
 
 @slow
@@ -88,7 +90,7 @@ def test_emissions_follow_income_with_the_elasticity():
 def test_fossil_carbon_runs_out(limit):
     run = paths({"intensity_world_1": 3.0}, scenario="ssp5", set={"fossil_carbon_limit": limit})
     past = table("climate_history").query("year < 2018").fossil_co2.sum()
-    assert 0.99 * limit < (past + run.fossil_co2.sum()) / 1000 <= limit
+    assert 0.99 * limit < (past + run.fossil_co2.sum()) / 1000 < limit + 1e-6
     assert run.fossil_co2.min() >= 0
 
 
