@@ -10,9 +10,9 @@ from scipy import special, stats
 import bayes_fund as bf
 from bayes_fund.analysis import statistics, yearly
 from bayes_fund.analysis.formats import rounded, supported, with_supported_digits
+from bayes_fund.dynamics.damages import BODIES
 from bayes_fund.engine import draws, sobol
 from bayes_fund.inputs.experiment import prepare
-from bayes_fund.inputs.priors import declared
 from tests.helpers import quiet_run
 
 SCRAMBLES = prepare({}).options.scrambles
@@ -57,18 +57,23 @@ def test_the_error_of_independent_draws_and_of_a_few():
     np.testing.assert_allclose(statistics.error_of_mean(values[:48], 8), stats.sem(means))
 
 
-def test_every_leading_name_is_drawn_by_some_model():
-    joints = {
-        x.name for name in ("sectoral", "bma", "give") for x in prepare({"damage": name}).joints
-    }
-    assert {name.partition("[")[0] for name in sobol.LEADING} <= {*declared(), *joints}
-    assert len(set(sobol.LEADING)) == len(sobol.LEADING)
+def test_every_leading_name_is_drawn_and_no_model_has_two_on_one_dimension():
+    found = set()
+    for options in [{"damage": name} for name in (*BODIES, "bma")] + [{"climate": "prior"}]:
+        experiment = prepare(options)
+        drawn = {name for name, p in experiment.parameters.items() if p.uncertain}
+        drawn |= {joint.name for joint in experiment.joints}
+        for leaders in sobol.LEADING:
+            used = [name for name in leaders.split() if name.partition("[")[0] in drawn]
+            assert len(used) <= 1
+            found.update(used)
+    assert found == set(" ".join(sobol.LEADING).split())
 
 
 def test_the_second_sample_of_a_decomposition_is_spread_evenly_against_the_first():
     experiment = prepare({})
     first, second = (
-        draws.stream(experiment, sobol.LEADING[0], range(1024), x) for x in (False, True)
+        draws.stream(experiment, "cooling_exponent", range(1024), x) for x in (False, True)
     )
     assert abs(np.corrcoef(first, second)[0, 1]) < 0.03
 

@@ -7,20 +7,37 @@ hash-based Owen scrambling". So fixing or adding one parameter moves no other.
 """
 
 import math
-from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
 
-# By falling share of the variance of the world's cost. To change the order is to change the draws.
+# A dimension each, by falling effect on the world's cost. Names that share one never meet in a
+# model. To change the order is to change the draws.
 LEADING = (
+    "cooling_exponent farm_yield_quantile damage_draw coacch_warming_quantile growth_persistence "
+    "kalkuhl_wenz_shock_1",
     "climate_draw",
-    "damage_draw",
-    "cooling_income_elasticity",
-    "cooling_exponent",
-    "cooling_benchmark[CHI]",
-    "fertilisation_benchmark[CHI]",
-    "agriculture_income_elasticity",
+    "cooling_income_elasticity mortality_south_asia burke_shock_2 kalkuhl_wenz_shock_3",
+    "growth_world_1",
+    "cooling_benchmark[CHI] mortality_middle_east_north_africa burke_shock_1 kalkuhl_wenz_shock_4",
+    "intensity_world_1",
+    "growth_region_1[CHI]",
+    "ch4_trend_error",
+    "growth_world_2",
+    "growth_region_1[SAS]",
+    "growth_country_1[CHN]",
+    "growth_country_1[IND]",
+    "cooling_benchmark[USA] mortality_southeast_asia kalkuhl_wenz_shock_2",
+    "agriculture_level_square[CHI] mortality_africa warming_pattern",
+    "agriculture_income_elasticity mortality_usa coacch_sea_quantile",
+    "cooling_benchmark[WEU]",
+    "water_exponent",
+    "growth_draw",
+    "intensity_world_2",
+    "water_benchmark[FSU]",
+    "energy_gain_error[CHI]",
+    "growth_world_3",
+    "water_income_elasticity",
     "climate_sensitivity",
 )
 INDEX_BITS = 17  # enough for the most draws, in two scrambles
@@ -68,13 +85,14 @@ def _constants(key: int, scrambles: int, size: int) -> np.ndarray:
     return np.stack([raw, raw >> 32]).astype(np.uint32)
 
 
-def dimensions(name: str, labels: Sequence[str], again: bool) -> dict[int, int]:
+@cache
+def dimensions(name: str, labels: tuple[str, ...], again: bool) -> dict[int, int]:
     """The Sobol' dimension of each leading element. A second sample has further dimensions."""
     found = {}
-    for dimension, leader in enumerate(LEADING, len(LEADING) * again):
-        stem, _, label = leader.removesuffix("]").partition("[")
-        if stem == name and (label in labels or not (label or labels)):
-            found[labels.index(label) if label else 0] = dimension
+    for dimension, leaders in enumerate(LEADING, len(LEADING) * again):
+        for stem, _, label in (x.removesuffix("]").partition("[") for x in leaders.split()):
+            if stem == name and (label in labels or not (label or labels)):
+                found[labels.index(label) if label else 0] = dimension
     return found
 
 
