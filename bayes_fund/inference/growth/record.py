@@ -34,7 +34,9 @@ class Record:
         return cls(
             periods.index.to_numpy(float),
             periods.to_numpy(float),
-            *map(np.nan_to_num, (income, co2, gap)),
+            np.nan_to_num(income),
+            np.nan_to_num(co2),
+            np.nan_to_num(gap),
             {subject: x.cumprod(axis=1).astype(float) for subject, x in known.items()},
         )
 
