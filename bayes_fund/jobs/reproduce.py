@@ -1,7 +1,7 @@
 """`reproduce`: the paper's results beside ours."""
 
 import warnings
-from typing import Unpack
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from bayes_fund.inputs.experiment import prepare
 from bayes_fund.jobs.common import command_line, stored
 from bayes_fund.jobs.keywords import OutputOptions
 from bayes_fund.jobs.run import run
-from bayes_fund.paper import reproduction
+from bayes_fund.paper import readings, reproduction
 from bayes_fund.results.reproduction import Reproduction
 from bayes_fund.storage.stored import attributes
 from bayes_fund.storage.workspace import Workspace
@@ -23,16 +23,15 @@ def reproduce(*, workers: int | None = None, **more: Unpack[OutputOptions]) -> R
     for key in set(given) - {"draws", "seed", "title"}:
         raise unknown("option", key, ["draws", "seed", "title", *Execution.model_fields])
     options = prepare({"model": "fund39n", **given}).options
-    shared = {"draws": options.draws, "seed": options.seed}
+    shared: dict[str, Any] = {"draws": options.draws, "seed": options.seed}
 
     def make(_: Workspace) -> Reproduction:
         planned, summaries, sectors = dict(reproduction.runs()), {}, None
         for k, (label, own) in enumerate(planned.items(), 1):
+            own |= {"workers": how.workers, "quiet": True, "sectors": ()}
             how.say(f"Running {label} ({k} of {len(planned)})")
             with warnings.catch_warnings(action="ignore", category=BayesFundWarning):
-                result = run(
-                    **own | shared | {"workers": how.workers, "quiet": True, "sectors": ()}
-                )
+                result = run(**own | shared)
             summaries[label] = result.summary()
             sectors = result.sector_summary() if label == "sectoral" else sectors
         counts = pd.concat(summaries).query("code == 'WLD'")[["n_bounded", "n_failed"]].max()
@@ -47,6 +46,7 @@ def reproduce(*, workers: int | None = None, **more: Unpack[OutputOptions]) -> R
             command=command_line("reproduce", given | shared),
             warnings=[caution] if counts.any() else [],
         )
-        return Reproduction(reproduction.build_tree(summaries, sectors, attrs))
+        how.say("Trying the other readings of the paper")
+        return Reproduction(reproduction.build_tree(summaries, sectors, readings.costs(), attrs))
 
     return stored(how, make)

@@ -61,7 +61,7 @@ def _side(experiment: Experiment) -> Side:
     sources = {} if tax is None else {"tax": tax.to_numpy()}
     if options.population or options.gdp:
         sources["planned"] = np.asarray(experiment.planned)
-    return Side(Options(**options.model_dump() | {"select": ()}), sources)
+    return Side(Options.model_validate(options.model_dump() | {"select": ()}), sources)
 
 
 def _of_run(name: str, tree: xr.DataTree, given: dict[str, Any]) -> End:

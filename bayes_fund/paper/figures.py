@@ -1,4 +1,4 @@
-"""The paper's Figures 2 to 8, redrawn from our results, and Table A beside ours."""
+"""The paper's Figures 2 to 8, redrawn from our results, and Tables A and B beside ours."""
 
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from bayes_fund.analysis.formats import REFERENCE_RULE
 from bayes_fund.inputs.discount import PAPER_RULES
 from bayes_fund.paper import claims
-from bayes_fund.paper.reproduction import PRICE_YEAR, ReproductionTables
+from bayes_fund.paper.reproduction import PRICE_YEAR, ReproductionTables, with_supported_sums
 from bayes_fund.report import style
 from bayes_fund.report.canvas import canvas, paired_bars, world_map
 from bayes_fund.report.pages import Page
@@ -125,8 +125,8 @@ def figure_8(result: ReproductionTables) -> Figure:
     return figure
 
 
-def table_a(result: ReproductionTables) -> Figure:
-    rows = result.table("table_a_2025").set_index(["discount", "code"])
+def _beside(result: ReproductionTables, name: str) -> Figure:
+    rows = result.table(name).set_index(["discount", "code"])
     figure, panels = canvas(10, 3.7, 1, 3)
     for axes, rule in zip(panels, PAPER_RULES, strict=True):
         labels = (f"The paper's best guess ({UNIT})", f"Ours ({UNIT})")
@@ -139,8 +139,42 @@ def table_a(result: ReproductionTables) -> Figure:
     return figure
 
 
+def table_a(result: ReproductionTables) -> Figure:
+    return _beside(result, "table_a_2025")
+
+
+def table_b(result: ReproductionTables) -> Figure:
+    return _beside(result, "table_b_2100")
+
+
+def _context(result: ReproductionTables) -> dict[str, Any]:
+    first, second = (with_supported_sums(result.table(f"table_{n}")) for n in (1, 2))
+    leading = second.query("statistic == 'mean' and discount == @REFERENCE_RULE")
+    scores = {name: result.table(name) for name in ("scorecard", "scorecard_b")}
+    both = pd.concat(scores.values(), keys=["A, 2025", "B, 2100"], names=["table"]).reset_index(0)
+    return {
+        "table_1": first,
+        "table_2": second,
+        "sums": {row.damage: row for row in leading.itertuples()},
+        "scores": both,
+        "leading": list(
+            both.query("statistic == 'best_guess' and discount == @REFERENCE_RULE").itertuples()
+        ),
+    }
+
+
 FIGURES = {
     draw.__name__: draw
-    for draw in (figure_2, figure_3, figure_4, figure_5, figure_6, figure_7, figure_8, table_a)
+    for draw in (
+        figure_2,
+        figure_3,
+        figure_4,
+        figure_5,
+        figure_6,
+        figure_7,
+        figure_8,
+        table_a,
+        table_b,
+    )
 }
-PAGE = Page("reproduction.html", FIGURES, folder=Path(__file__).with_name("templates"))
+PAGE = Page("reproduction.html", FIGURES, _context, folder=Path(__file__).with_name("templates"))

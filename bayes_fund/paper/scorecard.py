@@ -1,4 +1,4 @@
-"""How close national results come to the paper's Table A."""
+"""How close national results come to the paper's Tables A and B."""
 
 import numpy as np
 import pandas as pd
@@ -9,13 +9,22 @@ from bayes_fund.bundled import table
 SIZEABLE = 0.005  # US$/tCO2; the paper's smaller figures are too coarsely rounded to have a sign
 
 
-def table_a() -> pd.DataFrame:
-    """The paper's `best_guess` and `mean` for 2025, in US$/tCO2, by code and discounting rule."""
-    wide = table("paper_nscc").set_index("code") / 1000
+def _national(name: str) -> pd.DataFrame:
+    wide = table(name).set_index("code") / 1000
     wide.columns = pd.MultiIndex.from_tuples(
         [name.split() for name in wide], names=[None, "discount"]
     )
     return wide.stack("discount")
+
+
+def table_a() -> pd.DataFrame:
+    """The paper's `best_guess` and `mean` for 2025, in US$/tCO2, by code and discounting rule."""
+    return _national("paper_nscc")
+
+
+def table_b() -> pd.DataFrame:
+    """The same for 2100. No reading of the paper was chosen on it."""
+    return _national("paper_nscc_2100")
 
 
 def score(ours: pd.Series, paper: pd.DataFrame, statistic: str = "best_guess") -> pd.DataFrame:

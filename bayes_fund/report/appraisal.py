@@ -21,6 +21,11 @@ def _rule(result: AppraisalTables, discount: str | None) -> str:
     return str(views.chosen_case(result, None, discount)["discount"])
 
 
+def _national_scale(result: AppraisalTables) -> tuple[float, str]:
+    """A thousandth of the world's, so that small countries keep some digits."""
+    return question_text.scale_for(question_text.appraisal_scale(result)[0] / 1000)
+
+
 def by_year(result: AppraisalTables, discount: str | None = None) -> Figure:
     rule = _rule(result, discount)
     rows = views.select(result.schedule(), discount=rule)
@@ -41,7 +46,7 @@ def by_year(result: AppraisalTables, discount: str | None = None) -> Figure:
 
 
 def value_map(result: AppraisalTables, discount: str | None = None) -> Figure:
-    rule, (by, word) = _rule(result, discount), question_text.appraisal_scale(result)
+    rule, (by, word) = _rule(result, discount), _national_scale(result)
     values = views.select(result.summary(), discount=rule).set_index("code")[result._central] / by
     figure, axes = canvas(9, 5.1)
     caption = f"{word}{result.unit} (blue: better off, red: worse off, grey: not modelled)"
@@ -56,7 +61,9 @@ def _context(result: AppraisalTables) -> dict[str, Any]:
     rule, (by, word) = _rule(result, None), question_text.appraisal_scale(result)
     words = described(result.tree, "rules")
     rows = pd.concat([result.by_gas(), result.summary().assign(gas=ALL)], ignore_index=True)
-    rows = with_supported_digits(question_text.scaled(rows, by))
+    worlds = with_supported_digits(question_text.scaled(views.select(rows, code=WORLD), by))
+    per, prefix = _national_scale(result)
+    rows = with_supported_digits(question_text.scaled(rows, per))
     shown = ["best_guess", *["mean", "mcse", "q05", "q95"] * result._sampled]
     headings = ["Best guess", "Mean", "±", "5%", "95%"][: len(shown)]
     cases = [
@@ -71,7 +78,6 @@ def _context(result: AppraisalTables) -> dict[str, Any]:
     ]
     read = views.select(result.schedule(), discount=rule).groupby("gas", sort=False)
     spans = read.agg(first=("year", "min"), last=("year", "max"), tonnes=("tonnes", "sum"))
-    worlds = views.select(rows, code=WORLD)
     gases = views.select(worlds, discount=rule).set_index("gas")[result._central]
     return {
         "word": word,
@@ -82,7 +88,7 @@ def _context(result: AppraisalTables) -> dict[str, Any]:
         "worlds": views.select(worlds, gas=ALL),
         "spans": spans.assign(years=read.size(), value=gases).reset_index(),
         "interpolated": bool(result.schedule().interpolated.any()),
-        "data": floating.payload(rows, cases, len(words), word + result.unit, headings),
+        "data": floating.payload(rows, cases, len(words), prefix + result.unit, headings),
     }
 
 

@@ -24,11 +24,28 @@ from bayes_fund.storage.stored import described
 # What keeps any result to two pages. The full report has the rest.
 MOST_BARS, MOST_CASES, MOST_CAUTIONS, MOST_LETTERS = 9, 6, 5, 260
 
+# For a reader who has not met our names.
+BODIES = {
+    "sectoral": "FUND's sectors",
+    "bma": "Tol's estimates, averaged",
+    "howard_sterner": "Howard and Sterner",
+    "give": "GIVE's sectors",
+    "coacch": "COACCH",
+    "kalkuhl_wenz": "Kalkuhl and Wenz",
+    "burke": "Burke and others",
+    POOLED: "Pooled",
+}
+EXTRAPOLATED = "warming goes past"
+
 type Briefed = RunTables | EvidenceTables
 
 
 def _central(result: Briefed) -> str:
     return "best_guess" if result.config["best_guess"] else "mean"
+
+
+def _body(name: str) -> str:
+    return BODIES.get(name) or shortened(name, 24)
 
 
 def _parts(result: Briefed, code: str) -> pd.DataFrame:
@@ -44,7 +61,7 @@ def _parts(result: Briefed, code: str) -> pd.DataFrame:
 def _chart(result: Briefed, code: str) -> Figure:
     rows = with_supported_digits(_parts(result, code)).itertuples()
     if isinstance(result, EvidenceTables):
-        bars = [x._replace(label=shortened(x.label, 24)) for x in body_bars(rows)]
+        bars = [x._replace(label=_body(x.label)) for x in body_bars(rows)]
     else:
         bars = floating.intervals(rows, lambda row: shortened(style.label(row.sector), 24))
     figure, axes = canvas(7, 0.6 + 0.21 * len(bars))
@@ -89,7 +106,13 @@ def _cautions(result: Briefed, row: pd.Series, case: dict[str, Any]) -> list[str
     if filled := table("countries").set_index("code").filled.dropna().get(row.code):
         inputs = ", ".join(filled.replace(";", " ").split()).replace("_", " ")
         found.append(f"The sources lack some data for {name}, so a rule filled them in: {inputs}.")
-    return [shortened(text, MOST_LETTERS) for text in (*found, *result.warnings)]
+    warnings = result.warnings
+    if (count := sum(EXTRAPOLATED in text for text in warnings)) > 1:
+        found.append(
+            f"{count} bodies of evidence are stretched past the warming that they rest on."
+        )
+        warnings = [text for text in warnings if EXTRAPOLATED not in text]
+    return [shortened(text, MOST_LETTERS) for text in (*found, *warnings)]
 
 
 def _context(result: Briefed, code: str) -> dict[str, Any]:
@@ -128,6 +151,7 @@ def _context(result: Briefed, code: str) -> dict[str, Any]:
     if isinstance(result, EvidenceTables):
         context |= {
             "setting": question_text.evidence_setting(result),
+            "body": _body,
             "judgement": JUDGEMENT,
             "signs": views.select(result.signs(), code=code, **case).iloc[0],
             "bodies": with_supported_digits(views.select(result._summary, code=code, **case)[:-1]),

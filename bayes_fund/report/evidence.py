@@ -99,7 +99,7 @@ def _payload(result: EvidenceTables, rows: pd.DataFrame) -> dict[str, Any]:
         )
         for year, rule in shown
     ]
-    headings = [*result._bodies, POOLED, *["Variance between"] * result._sampled]
+    headings = [*result._bodies, POOLED, *["Between"] * result._sampled]
     return floating.payload(rows, cases, len(pairs), result.unit, headings)
 
 
