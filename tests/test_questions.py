@@ -290,9 +290,9 @@ def test_appraise_refuses(year, options, words):
 
 
 JOBS = {
-    "evidence": lambda **x: bf.evidence(damage=["sectoral", "give"], **x),
-    "compare": lambda **x: bf.compare("posterior", "posterior_v1", **x),
-    "appraise": lambda **x: bf.appraise(pd.concat([tonne(2030), tonne(2030, "CH4")]), **x),
+    "evidence": lambda _, **x: bf.evidence(damage=["sectoral", "give"], **x),
+    "compare": lambda at, **x: bf.compare("posterior", recipe(at, 'scenario = "ssp3"'), **x),
+    "appraise": lambda _, **x: bf.appraise(pd.concat([tonne(2030), tonne(2030, "CH4")]), **x),
 }
 
 
@@ -312,20 +312,20 @@ def test_it_shows_progress_resumes_and_runs_on_dask(name, tmp_path, monkeypatch,
     with monkeypatch.context() as patch:
         patch.setattr(Job, "run", stopping)
         with pytest.raises(KeyboardInterrupt):
-            JOBS[name](out=tmp_path, no_report=True, workers=1, **options)
-        resumed = JOBS[name](out=tmp_path, no_report=True, workers=1, **options)
+            JOBS[name](tmp_path, out=tmp_path, no_report=True, workers=1, **options)
+        resumed = JOBS[name](tmp_path, out=tmp_path, no_report=True, workers=1, **options)
     shown = capsys.readouterr().err
     assert "Resuming" in shown and "32/32" in shown and calls.count(calls[0]) == 1
     inside = {"processes": False, "n_workers": 1, "dashboard_address": None}
     with distributed.LocalCluster(**inside) as cluster:
-        remote = JOBS[name](scheduler=cluster.scheduler_address, quiet=True, **options)
+        remote = JOBS[name](tmp_path, scheduler=cluster.scheduler_address, quiet=True, **options)
     pd.testing.assert_frame_equal(remote.summary(), resumed.summary(), check_exact=True)
 
 
 @slow
 @pytest.mark.parametrize("name", JOBS)
 def test_a_best_guess_has_its_tables_and_page(name, tmp_path, open_page):
-    result = quietly(JOBS[name], best_guess=True, out=tmp_path)
+    result = quietly(JOBS[name], tmp_path, best_guess=True, out=tmp_path)
     assert result.summary().mcse.isna().all()
     text = open_page(tmp_path / "report.html").inner_text("main")
     assert "best guess" in text and not re.search(r"\bnan\b|90%", text, re.IGNORECASE)
