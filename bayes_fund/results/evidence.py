@@ -1,6 +1,5 @@
 """The result of `evidence`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -34,10 +33,3 @@ class Evidence(EvidenceTables, ByPlace, kind="evidence"):
             return super()._summary_text(output, countries, **of_a_run)
         rows = self.liability(countries or None, of_a_run["groups"] or None)
         return question_text.liabilities(self, rows) if output == "table" else render(rows, output)
-
-    def _brief(self, folder: Path, country: str) -> Path:
-        from bayes_fund.report.brief import write_brief
-
-        code = self._code(country)
-        write_brief(self, path := folder / f"brief-{code}.html", code)
-        return path
