@@ -362,13 +362,13 @@ def test_the_page_and_the_printed_summary(name, made, figure, words, request, fo
 def test_a_brief_fills_two_pages_at_most(few, pool, folder, tmp_path, open_page):
     many = quiet_run(year="2025:2055:10", title=MARKUP * 9, set={"climate_sensitivity": 9}, **QUICK)
     results = few, many, pool, quiet_run(best_guess=True), quiet_run(damage="burke", **QUICK)
-    for result, code in zip(results, ("IND", "PRK", "SSD", "CAN", "RUS"), strict=True):
+    for result, code in zip(results, ("IND", "AFG", "HTI", "CAN", "RUS"), strict=True):
         write_brief(result, tmp_path / "brief.html", code)
         page = open_page(tmp_path / "brief.html", 375)
         text = page.inner_text("main")
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         assert ("Within the" in text) != result.config["best_guess"] and " nan" not in text
-        assert ("growth_persistence" in text) == (code in ("SSD", "RUS"))
+        assert ("growth_persistence" in text) == (code in ("HTI", "RUS"))
         for paper in ("A4", "Letter"):
             assert 1 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) <= 2
     path = printed("report", folder / "evidence", "--country", "India").strip()
