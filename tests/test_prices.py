@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import bayes_fund as bf
 from bayes_fund.cli.commands import app
 from bayes_fund.dynamics.policy import consequences
-from bayes_fund.engine import equilibrium
+from bayes_fund.engine import draws, equilibrium
 from bayes_fund.engine.passes import Passes
 from bayes_fund.engine.simulator import Simulator
 from bayes_fund.inputs import abatement
@@ -163,19 +163,31 @@ def test_leaving_is_the_game_without_that_member(found):
         rest.stability()
 
 
-@pytest.fixture(scope="module")
-def guessed():
-    """The default model's best guess, and each country's burden there under any taxes."""
-    result = quietly(bf.prices, best_guess=True)
+def with_burden(**given):
+    """Prices, and each country's mean damage and abatement cost under any other taxes."""
+    result = quietly(bf.prices, **given)
     options = Options(**result.config | {"year": 2025})
     experiment = experiment_of(options, {"tax": np.zeros((len(YEARS), 198))})
+    count = 1 if options.best_guess else options.draws
+    drawn = {} if options.best_guess else draws.sample(experiment, range(count))
 
     def burden(tax):
         taxed = replace(experiment, abatement=abatement.taxed(options, tax))
-        values = Simulator(taxed, consequences, width=1).best_guess()
-        return values["damage"] + values["abatement_cost"]
+        values = Simulator(taxed, consequences, width=count).results(drawn, count)
+        return (values["damage"] + values["abatement_cost"]).mean(axis=0)
 
     return result, burden
+
+
+@pytest.fixture(scope="module")
+def guessed():
+    return with_burden(best_guess=True)
+
+
+@pytest.fixture(scope="module")
+def weighted():
+    """On one cost curve, and without a limit at which a cut would only postpone emissions."""
+    return with_burden(weighted=True, abatement="dice", set={"fossil_carbon_limit": 1e6}, **SMALL)
 
 
 @slow
@@ -198,12 +210,22 @@ def test_a_direct_optimiser_finds_the_cooperative_path(guessed):
 
 @slow
 @pytest.mark.parametrize("code", ["CHN", "USA", "IND"])
-def test_no_large_country_gains_by_moving_its_nash_price(guessed, code):
-    result, burden = guessed
+@pytest.mark.parametrize("case", ["guessed", "weighted"])
+def test_no_large_country_gains_by_moving_its_nash_price(request, case, code):
+    result, burden = request.getfixturevalue(case)
     tax = result.tree["outcomes"]["tax"].sel(game="nash").reindex(time=YEARS, fill_value=0.0)
     own = (tax["country"] == code).to_numpy()
     lower, nash, higher = (burden(tax.to_numpy() * (1 + x * own))[own] for x in (-0.1, 0, 0.1))
     assert nash < min(lower, higher)
+
+
+@slow
+def test_weighted_prices_are_the_weighted_costs(weighted, found):
+    rows = weighted[0].prices().query("code == 'WLD'")
+    np.testing.assert_allclose(rows.price, rows.weighted_price, rtol=2e-3)
+    mean = found.prices().query("code == 'WLD' and game == 'cooperation'").set_index("year")
+    assert mean.weighted_price[2025] == pytest.approx(mean.price[2025], rel=0.01)
+    assert mean.weighted_price[2100] < 0.95 * mean.price[2100]
 
 
 def with_costs(monkeypatch, costs):

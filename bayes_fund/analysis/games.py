@@ -43,10 +43,14 @@ def _with_world(world: np.ndarray, national: np.ndarray) -> np.ndarray:
     return np.concatenate([world[..., None], national], axis=-1)
 
 
-def _cuts(taxed: Arrays, untaxed: Arrays) -> np.ndarray:
-    """By draw, pulse year and place. Countries count by their emissions without any tax."""
-    cut, weights = (x.transpose(0, 2, 1) for x in (taxed["cut"], untaxed["co2"]))
-    return _with_world((cut * weights).sum(axis=-1) / weights.sum(axis=-1), cut)
+def _averaged(national: np.ndarray, emissions: np.ndarray) -> np.ndarray:
+    """With the world first, in which countries count by `emissions` (pulse year, country)."""
+    shares = emissions / emissions.sum(axis=-1, keepdims=True).clip(min=1)
+    return _with_world((national * shares).sum(axis=-1), national)
+
+
+def _cuts(taxed: Arrays, emissions: np.ndarray, failed: np.ndarray) -> np.ndarray:
+    return _averaged(masked(taxed["cut"].transpose(0, 2, 1), failed), emissions)
 
 
 def _mean_and_error(name: str, draws: np.ndarray, scrambles: int) -> Arrays:
@@ -54,27 +58,23 @@ def _mean_and_error(name: str, draws: np.ndarray, scrambles: int) -> Arrays:
     return {name: np.nanmean(draws, axis=0), f"{name}_mcse": error}
 
 
-def _price_table(game: Game, untaxed: Arrays, experiment: Experiment, failed: np.ndarray) -> Arrays:
+def _price_table(
+    game: Game, emissions: np.ndarray, experiment: Experiment, failed: np.ndarray
+) -> Arrays:
     """By pulse year and place, the world first."""
     scrambles = scrambles_of(experiment.options.model_dump())
     price = game.taxes[np.array(experiment.options.year) - YEARS[0]]
-    shares = untaxed["co2"][~failed].mean(axis=0).T
-    shares /= shares.sum(axis=-1, keepdims=True)
-
-    def everywhere(national: np.ndarray) -> np.ndarray:
-        return _with_world((national * shares).sum(axis=-1), national)
-
     charged = equilibrium.pooled(game.costs, game.groups) * (game.found is not None)
     weights = equilibrium.draw_weights(game.stakes, game.groups)
     best = np.nanmean(weights * charged, axis=0)
     weighted = (best > 0) * (best + weights * (charged - best))  # draws with a ratio's error
     errors = weighted if game.weighted else (price > 0) * charged
     return {
-        "price": everywhere(price),
-        "price_mcse": statistics.error_of_mean(everywhere(errors), scrambles),
+        "price": _averaged(price, emissions),
+        "price_mcse": statistics.error_of_mean(_averaged(errors, emissions), scrambles),
         **_mean_and_error("cost", _with_world(game.costs.sum(axis=-1), game.costs), scrambles),
-        **_mean_and_error("cut", masked(_cuts(game.consequences, untaxed), failed), scrambles),
-        **_mean_and_error("weighted_price", everywhere(weighted), scrambles),
+        **_mean_and_error("cut", _cuts(game.consequences, emissions, failed), scrambles),
+        **_mean_and_error("weighted_price", _averaged(weighted, emissions), scrambles),
     }
 
 
@@ -125,13 +125,14 @@ def tree_of(
     def by_game(name: str) -> np.ndarray:
         return np.stack([masked(game.consequences[name], failed) for game in played.values()])
 
-    tables = [_price_table(x, untaxed.consequences, experiment, failed) for x in played.values()]
+    emissions = untaxed.consequences["co2"][~failed].mean(axis=0).T
+    tables = [_price_table(x, emissions, experiment, failed) for x in played.values()]
     prices = xr.Dataset(
         {name: (("game", "year", "code"), [x[name] for x in tables]) for name in tables[0]},
         {"game": list(played), "year": list(options.year), "code": [WORLD, *codes]},
     )
     if linear:
-        cuts = masked(_cuts(linear, untaxed.consequences), failed)[..., 0]
+        cuts = _cuts(linear, emissions, failed)[..., 0]
         prices.update(
             {n: ("year", x) for n, x in _mean_and_error("linear_cut", cuts, scrambles).items()}
         )
@@ -147,7 +148,7 @@ def tree_of(
             "abatement_cost": (national, by_game("abatement_cost"), money),
             "temperature": (("game", "draw", "time"), by_game("temperature"), {"units": "°C"}),
             "income": ("country", np.nanmean(by_game("income")[0], axis=0), money),
-            "emissions": ("country", np.nanmean(co2, axis=0), {"units": "t"}),
+            "emissions": ("country", emissions[0], {"units": "t"}),
             "liability": (national[1:], liabilities(costs, co2), money),
             "world_cost": (
                 ("game", "draw", "pulse"),

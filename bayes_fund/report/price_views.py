@@ -102,7 +102,7 @@ def weighing(result: PriceTables) -> str:
         return ""
     mean, weighted = (rounded(figures(rows, name).iloc[0]) for name in ("price", "weighted_price"))
     return (
-        f"Prices are mean costs, which is the best policy only if the future is fairly sure. With "
+        "A price is the mean cost, which is the best price only where growth is fairly sure. With "
         f"draws weighed by their discounted emissions, cooperation's price in {last_year(result)} "
         f"would be near {weighted} US$ rather than {mean} (--weighted)."
     )
