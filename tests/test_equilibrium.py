@@ -48,6 +48,19 @@ def test_a_game_without_an_equilibrium_is_an_error():
         equilibrium.solve(lambda x: np.where(x < 1, 2.0, 0.5), [], np.zeros((1, 1)))
 
 
+def test_a_jump_is_accepted_only_within_the_monte_carlo_error():
+    def solved(error):
+        def costs(charges):
+            return np.where(charges < 10, 10.2, 9.9)
+
+        return equilibrium.solve(costs, [], np.zeros((1, 1)), errors_under=lambda _: error)
+
+    found = solved(0.25)
+    assert found.charges.item() == pytest.approx(10, abs=0.2) and 0.009 < found.gap < 0.025
+    with pytest.raises(equilibrium.NoEquilibriumError):
+        solved(0.05)
+
+
 @pytest.mark.parametrize("start", [0.0, 2500.0])
 def test_dice_2023s_published_optimum(start):
     horizon = dice.YEARS[-1]

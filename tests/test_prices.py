@@ -230,6 +230,7 @@ def test_weighted_prices_are_the_weighted_costs(weighted, found):
 
 def with_costs(monkeypatch, costs):
     monkeypatch.setattr(Passes, "mean_costs", lambda _, charges, *__: costs(charges) / 198)
+    monkeypatch.setattr(Passes, "errors", lambda *_: 0.0)
 
 
 @slow
@@ -280,8 +281,8 @@ def test_a_stopped_search_resumes_on_a_cluster(found, monkeypatch, tmp_path, cap
 
 @slow
 def test_the_command_and_the_way_in_for_give(tmp_path):
-    line = "prices --model give --emissions computed --best-guess --coalition EU27 --no-report"
-    done = CliRunner().invoke(app, [*line.split(), "--out", str(tmp_path)])
+    line = "prices --model give --emissions computed --best-guess --coalition EU27"
+    done = CliRunner().invoke(app, [*line.split(), "--no-report", "--out", str(tmp_path)])
     assert done.exit_code == 0 and "remaining gap" in done.stdout, done.output
     result = bf.load(tmp_path)
     assert result.config["discount"] == ["epa:2.0"] and result.config["year"][-1] == 2280

@@ -157,10 +157,13 @@ def test_a_tax_of_zero_changes_nothing(untaxed):
 
 @pytest.mark.slow
 def test_a_taxed_run_replays_with_dices_cuts_and_costs(untaxed, tmp_path):
-    path = write(tmp_path / "tax.csv", "country,year,price\nChina,2025,100\n")
-    quiet_run(tax=path, abatement="dice", price_year=2019, out=tmp_path / "out", **SMALL)
+    path = write(tmp_path / "tax.csv", "country,year,price\nChina,2025,100\nIndia,2025,50\n")
+    curve = {"abatement": "dice", "set": "abatement_price_ratio.IND=0.5"}
+    quiet_run(tax=path, price_year=2019, out=tmp_path / "out", **curve, **SMALL)
     path.unlink()
-    after = bf.load(tmp_path / "out").trajectories(3).sel(country=["CHN", "USA"])
+    everywhere = bf.load(tmp_path / "out").trajectories(3)
+    np.testing.assert_allclose(*everywhere["cut"].sel(country=["CHN", "IND"]).T)
+    after = everywhere.sel(country=["CHN", "USA"])
     before = untaxed.trajectories(3).sel(country=["CHN", "USA"])
     china, years = after.sel(country="CHN"), [2025, 2050, 2150]
     backstop = 515 * np.exp([0.25, 0, -0.1])

@@ -83,7 +83,7 @@ def _convergence(played: Mapping[str, Game]) -> xr.Dataset:
     for name, game in played.items():
         if found := game.found:
             again = game.from_high_tax
-            prices = [x.charges.clip(min=0) for x in (found, again or found)]
+            prices = [x.charges for x in (found, again or found)]
             rows[name] = (
                 found.passes,
                 found.gap,

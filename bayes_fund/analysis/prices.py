@@ -7,6 +7,7 @@ import xarray as xr
 from bayes_fund.analysis import cautions, statistics, summaries
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.games import LABELS
+from bayes_fund.engine.equilibrium import TOLERANCE
 from bayes_fund.errors import InputError, choose
 from bayes_fund.inputs.games import Coalitions, Named
 from bayes_fund.inputs.scenarios import Arrays
@@ -147,6 +148,12 @@ class PriceTables(SimulatedTables):
     def _about_starts(self) -> list[str]:
         found = []
         for row in self.convergence().itertuples():
+            if row.gap >= TOLERANCE:
+                found.append(
+                    f"{LABELS[row.game]}: the gap stayed at {row.gap:.2%}, above the usual limit of "
+                    f"{TOLERANCE:.1%}, because some draws' costs jump with the price. Every price "
+                    "meets its cost within the Monte Carlo error."
+                )
             if not row.high_start_gap <= SAME_PRICES:
                 ends = (
                     f"end {row.high_start_gap:.1%} away"

@@ -4,7 +4,7 @@ Arrays are by (year, country). Nothing here knows which model gives the costs.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -14,7 +14,8 @@ from bayes_fund.errors import RunError
 TOLERANCE = 1e-3
 MOST_PASSES = 30
 LEAST_STEP = 0.05
-# A year's gap is measured against its largest price, or this share of the largest figure of any
+PATIENCE = 4  # a search has stalled when this many passes have not halved its gap
+# A year's gap is measured against its largest price, or this share of the largest price of any
 # year. Otherwise a price that crosses zero could never be close enough.
 LEAST_SCALE = 0.01
 FIRST_YEAR = 2025
@@ -68,14 +69,17 @@ def draw_weights(stakes: np.ndarray, coalitions: Coalitions) -> np.ndarray:
     return np.asarray(np.divide(shared, usual, out=np.ones_like(shared), where=usual > 0))
 
 
-def _scale(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    least = LEAST_SCALE * max(np.abs(a).max(), np.abs(b).max())
-    return np.asarray(np.maximum(a, b).max(axis=1, keepdims=True).clip(min=least or 1))
+def _misses(charges: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How far the prices must move, and each year's largest price."""
+    now, then = charges.clip(min=0), wanted.clip(min=0)
+    largest = np.maximum(now, then).max(axis=1, keepdims=True)
+    return then - now, largest.clip(min=LEAST_SCALE * largest.max() or 1)
 
 
 def gap_between(a: np.ndarray, b: np.ndarray) -> float:
-    """The largest difference, as a share of its year's largest price."""
-    return float(np.abs((a - b) / _scale(a, b)).max())
+    """The largest difference in price, as a share of its year's largest price."""
+    misses, scale = _misses(a, b)
+    return float(np.abs(misses / scale).max())
 
 
 def _next_step(step: float, before: np.ndarray, miss: np.ndarray) -> float:
@@ -95,23 +99,32 @@ def solve(
     coalitions: Coalitions,
     start: np.ndarray,
     tolerance: float = TOLERANCE,
-    most_passes: int = MOST_PASSES,
+    errors_under: Callable[[np.ndarray], np.ndarray] = np.zeros_like,
 ) -> Equilibrium:
     """Move the charges to the coalitions' costs, in smaller steps wherever that overshoots.
 
     `costs_under(charges)` gives each country's own cost. It must floor the charges at zero itself.
+    Where costs jump with the price, no charges may meet `tolerance`. A search that has stalled then
+    returns its closest pass, if every miss lies within that pass's `errors_under`.
     """
-    charges, step, gap, before = start, 1.0, np.inf, None
-    for passes in range(1, most_passes + 1):
+    charges, step, before = start, 1.0, None
+    tried: list[Equilibrium] = []
+    for passes in range(1, MOST_PASSES + 1):
         costs = costs_under(charges)
         wanted = pooled(costs, coalitions)
-        if (gap := gap_between(charges, wanted)) < tolerance:
-            return Equilibrium(charges, costs, gap, passes)
-        miss, scale = wanted - charges, _scale(charges, wanted)
+        tried.append(Equilibrium(charges, costs, gap_between(charges, wanted), passes))
+        best = min(tried, key=lambda x: x.gap)
+        if best.gap < tolerance:
+            return best
+        if any(x.gap < 2 * best.gap for x in tried[:-PATIENCE]):
+            misses, scale = _misses(best.charges, pooled(best.costs, coalitions))
+            if (np.abs(misses) <= np.maximum(errors_under(best.charges), tolerance * scale)).all():
+                return replace(best, passes=passes)
+        miss, scale = _misses(charges, wanted)
         if before is not None:
             step = _next_step(step, before / scale, miss / scale)
-        charges, before = charges + step * miss, miss
+        charges, before = charges + step * (wanted - charges), miss
     raise NoEquilibriumError(
-        f"after {most_passes} passes, prices and costs still differ by {gap:.2%} of the largest "
-        f"price, and the limit is {tolerance:.1%}"
+        f"after {MOST_PASSES} passes, prices and costs still differ by {best.gap:.2%} of the "
+        f"largest price, and the limit is {tolerance:.1%}"
     )

@@ -88,17 +88,29 @@ class Passes:
         found = self._run(charges, consequences, (*CONSEQUENCES, *limits), label)
         return found | {name: self.experiment.prices * found[name] for name in PRESENT_VALUES}
 
-    def mean_costs(self, charges: np.ndarray, coalitions: Coalitions, label: str) -> np.ndarray:
-        """The draws themselves are not kept."""
+    def _means(self, charges: np.ndarray, coalitions: Coalitions, label: str) -> Arrays:
+        """Of all draws, and of each independent set of them. The draws themselves are not kept."""
         kind = f"weighted-{digest(coalitions)[:16]}" if self.weighted else "mean"
         space, name = self.work.space, self._name(kind, charges)
         if not space.has(name):
             costs, stakes = self.costs(charges, label)
             weights = equilibrium.draw_weights(stakes, coalitions) if self.weighted else 1
-            space.put(name, {"mean": np.nanmean(costs * weights, axis=0)})
+            costs, sets = costs * weights, min(self.experiment.options.scrambles, len(costs))
+            mean = np.nanmean(costs, axis=0)
+            filled = np.where(np.isnan(costs), mean, costs)
+            parts = np.stack([filled[k::sets].mean(axis=0) for k in range(sets)])
+            space.put(name, {"mean": mean, "parts": parts})
             for batch in self._batches(self._name(costs_and_stakes.__name__, charges)):
                 (space.work / f"{batch.name}.npz").unlink()
-        return space.get(name)["mean"]
+        return space.get(name)
+
+    def mean_costs(self, charges: np.ndarray, coalitions: Coalitions, label: str) -> np.ndarray:
+        return self._means(charges, coalitions, label)["mean"]
+
+    def errors(self, charges: np.ndarray, coalitions: Coalitions) -> np.ndarray:
+        """The Monte Carlo error of each coalition's cost, in a pass that has been made."""
+        parts = equilibrium.pooled(self._means(charges, coalitions, "")["parts"], coalitions)
+        return np.asarray(parts.std(axis=0) / np.sqrt(max(len(parts) - 1, 1)))
 
     def solve(self, coalitions: Coalitions, start: np.ndarray, label: str) -> Equilibrium:
         number = count(1)
@@ -106,6 +118,7 @@ class Passes:
             lambda charges: self.mean_costs(charges, coalitions, f"{label}, pass {next(number)}"),
             coalitions,
             start,
+            errors_under=lambda charges: self.errors(charges, coalitions),
         )
 
     def with_curve(self, name: str) -> "Passes":

@@ -25,7 +25,7 @@ from bayes_fund.readers.places import countries
 from bayes_fund.results.prices import Prices
 from bayes_fund.storage.workspace import Workspace
 
-DRAWS = 512
+DRAWS = 256
 RULE = "ramsey:0.01,1,world"  # one price for all is efficient only if all discount alike
 EARLIEST_HORIZON = 2080
 HIGH_TAX = 2500.0  # US$/tCO2: enough to end fossil CO2 under any of the cost curves
