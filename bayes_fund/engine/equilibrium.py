@@ -120,7 +120,9 @@ def solve(
             misses, scale = _misses(best.charges, pooled(best.costs, coalitions))
             if (np.abs(misses) <= np.maximum(errors_under(best.charges), tolerance * scale)).all():
                 return replace(best, passes=passes)
-        miss, scale = _misses(charges, wanted)
+        # A charge that stays below zero is no price, so it must not steer the step.
+        miss = np.where(np.maximum(charges, wanted) > 0, wanted - charges, 0)
+        _, scale = _misses(charges, wanted)
         if before is not None:
             step = _next_step(step, before / scale, miss / scale)
         charges, before = charges + step * (wanted - charges), miss
