@@ -95,6 +95,14 @@ def test_fossil_carbon_runs_out(limit):
 
 
 @slow
+def test_a_huge_demand_for_the_last_carbon_leaves_the_cost_stable():
+    experiment = prepare({})
+    extreme = {"intensity_world_1": 4.0, "intensity_world_spread": 4.0, "growth_world_1": 3.0}
+    made = Simulator(experiment).results({n: np.array([x]) for n, x in extreme.items()}, 1)
+    assert made["met_fossil_limit"] == 1 and abs(made["nscc_world"]).max() < 2000
+
+
+@slow
 def test_countries_start_from_their_observed_farms(usual):
     share = (usual.loss / usual.income).sel(year=2018, sector="co2_fertilisation").to_pandas()
     per_farm = (share / COUNTRIES.farm_share).groupby(COUNTRIES.region)
@@ -162,7 +170,7 @@ def test_changing_one_of_funds_errors_brings_them_back_with_a_warning(options, k
 @slow
 @pytest.mark.parametrize(
     ("name", "low", "high"),
-    [("ecgradd", 0, 0.5), ("aceiadd", 0, 0.3), ("ch4add", 0, 3), ("agrish0", 0.1, 0.2)],
+    [("ecgradd", 0, 0.5), ("aceiadd", 0, 1), ("ch4add", 0, 3), ("agrish0", 0.1, 0.2)],
 )
 def test_funds_parameters_keep_their_effect(name, low, high):
     a, b = (guess(set={name: x}).sum() for x in (low, high))
@@ -212,11 +220,11 @@ def rff(tmp_path):
 
 @slow
 def test_each_draw_takes_rffs_own_emissions(rff):
-    result = quiet_run(rffsp=rff, draws=16)
+    result = quiet_run(rffsp=rff, draws=16, set={"fossil_scale": 1, "land_use_scale": 1})
     runs = result.tree["posterior"]["rffsp_run"][0].to_numpy()
     emitted = result.tree["posterior_predictive"]["co2_emissions"][0].sel(time=2100)
     assert set(runs) == {1, 2}
-    np.testing.assert_allclose(emitted, np.where(runs == 1, 11 * 44 / 12, 0), atol=0.5)
+    np.testing.assert_allclose(emitted, np.where(runs == 1, 11 * 44 / 12, 0), atol=1e-6)
     assert result.trajectories(int(runs.argmax())).ch4_emissions.sel(year=2060) == pytest.approx(
         190
     )

@@ -82,12 +82,15 @@ def intensity_deviation(p: Named, c: Named, now: Named) -> Tensor:
     return pt.exp(world - swelling + reached * in_2100)
 
 
-def fossil_supply(p: Named, burnt: Tensor) -> Tensor:
+def fossil_supply(p: Named, burnt: Tensor, demand: Tensor) -> Tensor:
     """The share of the demand for fossil carbon that is met once `burnt` Mt C are gone.
 
-    DICE (Nordhaus) has the limit as a hard one; here emissions approach it smoothly.
+    DICE (Nordhaus) has the limit as a hard one; here emissions approach it smoothly. The divisor
+    makes the yearly step implicit, so that it is stable however large `demand` (Mt C a year) gets.
     """
-    return pt.maximum(1 - (burnt / (1000 * p.fossil_carbon_limit)) ** SCARCITY_EXPONENT, 0)
+    limit, n = 1000 * p.fossil_carbon_limit, SCARCITY_EXPONENT
+    gone = burnt / limit
+    return pt.maximum(1 - gone**n, 0) / (1 + n * gone ** (n - 1) * demand / limit)
 
 
 @dataclass(frozen=True)
@@ -164,15 +167,21 @@ class MarkerEmissions(EmissionModel):
         return {FOSSIL_LIMIT: f"{burnt}, so that fossil_carbon_limit held emissions down"}
 
     def start(self, p: Named, c: Named, shape: tuple[int, int, int]) -> Tensors:
-        state = {"burnt": c.burnt_by_2017, FOSSIL_LIMIT: 0.0}
+        state = {"burnt": c.burnt_by_2017, "fossil_demand": 0.0, FOSSIL_LIMIT: 0.0}
         return {name: expand(x, (*shape[:2], 1)) for name, x in state.items()}
 
     def national(
         self, p: Named, c: Named, last: Named, now: Named, economy: Named
     ) -> tuple[Emissions, Tensors]:
-        income, supply = emitting_income(p, now, economy), fossil_supply(p, last.burnt)
-        emitted = by_intensity(now, income, intensity_deviation(p, c, now) * supply)
-        return emitted, {"emitting_income": income, "fossil_supply": supply}
+        income = emitting_income(p, now, economy)
+        demand = by_intensity(now, income, intensity_deviation(p, c, now))
+        supply = fossil_supply(p, last.burnt, last.fossil_demand)
+        state = {
+            "emitting_income": income,
+            "fossil_supply": supply,
+            "fossil_demand": total(demand.co2),
+        }
+        return demand._replace(co2=supply * demand.co2), state
 
     def world(
         self, p: Named, c: Named, last: Named, now: Named, economy: Named, national: Emissions

@@ -47,8 +47,6 @@ def merged(countries: Society, membership: Tensor) -> Society:
         energy_efficiency=per_person(countries.energy_efficiency),
         income_per_head_1990=per_person(countries.income_per_head_1990),
         population_1990=countries.population_1990 @ membership,
-        stated_per_dollar=per_person(countries.stated_per_dollar * countries.income_per_head)
-        / per_head,
     )
 
 
@@ -115,7 +113,7 @@ class FundSectors(Evidence):
         if not active:
             return Damage({}, lambda *_: Outcome({}))
         observed = setting.observed.at_market_rates(c.ppp_factor)
-        factors = self.rescaling(p, c, setting.before, observed)
+        factors = self.rescaling(p, c, setting.before, replace(observed, stated_per_dollar=1.0))
 
         def seen(now: Conditions) -> Conditions:
             society = now.society.at_market_rates(c.ppp_factor)
