@@ -55,10 +55,10 @@ def test_a_jump_is_accepted_only_within_the_monte_carlo_error():
 
         return equilibrium.solve(costs, [], np.zeros((1, 1)), errors_under=lambda _: error)
 
-    found = solved(0.25)
+    found = solved(0.125)
     assert found.charges.item() == pytest.approx(10, abs=0.2) and 0.009 < found.gap < 0.025
     with pytest.raises(equilibrium.NoEquilibriumError):
-        solved(0.05)
+        solved(0.025)
 
 
 @pytest.mark.parametrize("start", [0.0, 2500.0])

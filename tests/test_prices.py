@@ -186,8 +186,9 @@ def guessed():
 
 @pytest.fixture(scope="module")
 def weighted():
-    """On one cost curve, and without a limit at which a cut would only postpone emissions."""
-    return with_burden(weighted=True, abatement="dice", set={"fossil_carbon_limit": 1e6}, **SMALL)
+    """Without the three effects that no price counts: see "Mean or weighted" in docs/prices.md."""
+    simple = {"fossil_carbon_limit": 1e6, "capital_share": 0}
+    return with_burden(weighted=True, abatement="dice", set=simple, **SMALL)
 
 
 @slow

@@ -152,7 +152,7 @@ class PriceTables(SimulatedTables):
                 found.append(
                     f"{LABELS[row.game]}: the gap stayed at {row.gap:.2%}, above the usual limit of "
                     f"{TOLERANCE:.1%}, because some draws' costs jump with the price. Every price "
-                    "meets its cost within the Monte Carlo error."
+                    "meets its cost within twice the Monte Carlo error."
                 )
             if not row.high_start_gap <= SAME_PRICES:
                 ends = (

@@ -105,7 +105,8 @@ def solve(
 
     `costs_under(charges)` gives each country's own cost. It must floor the charges at zero itself.
     Where costs jump with the price, no charges may meet `tolerance`. A search that has stalled then
-    returns its closest pass, if every miss lies within that pass's `errors_under`.
+    returns its closest pass, if every miss lies within twice its Monte Carlo error. That is the
+    largest `errors_under` any pass, since a jump in one pass lingers in the charges of the next.
     """
     charges, step, before = start, 1.0, None
     tried: list[Equilibrium] = []
@@ -118,7 +119,8 @@ def solve(
             return best
         if any(x.gap < 2 * best.gap for x in tried[:-PATIENCE]):
             misses, scale = _misses(best.charges, pooled(best.costs, coalitions))
-            if (np.abs(misses) <= np.maximum(errors_under(best.charges), tolerance * scale)).all():
+            noise = 2 * np.max([errors_under(x.charges) for x in tried], axis=0)
+            if (np.abs(misses) <= np.maximum(noise, tolerance * scale)).all():
                 return replace(best, passes=passes)
         # A charge that stays below zero is no price, so it must not steer the step.
         miss = np.where(np.maximum(charges, wanted) > 0, wanted - charges, 0)
