@@ -11,7 +11,7 @@ import bayes_fund as bf
 from bayes_fund.analysis import statistics, yearly
 from bayes_fund.analysis.formats import rounded, supported, with_supported_digits
 from bayes_fund.dynamics.damages import BODIES
-from bayes_fund.engine import draws, sobol
+from bayes_fund.engine import dimensions, draws, sobol
 from bayes_fund.inputs.experiment import prepare
 from tests.helpers import quiet_run
 
@@ -63,11 +63,11 @@ def test_every_leading_name_is_drawn_and_no_model_has_two_on_one_dimension():
         experiment = prepare(options)
         drawn = {name for name, p in experiment.parameters.items() if p.uncertain}
         drawn |= {joint.name for joint in experiment.joints}
-        for leaders in sobol.LEADING:
+        for leaders in dimensions.LEADING:
             used = [name for name in leaders.split() if name.partition("[")[0] in drawn]
             assert len(used) <= 1
             found.update(used)
-    assert found == set(" ".join(sobol.LEADING).split())
+    assert found == set(" ".join(dimensions.LEADING).split())
 
 
 def test_the_second_sample_of_a_decomposition_is_spread_evenly_against_the_first():

@@ -11,7 +11,7 @@ from collections.abc import Collection
 import numpy as np
 
 from bayes_fund.dynamics.structure import Layout
-from bayes_fund.engine import sobol
+from bayes_fund.engine import dimensions, sobol
 from bayes_fund.inputs import economy
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.part import Joint
@@ -27,7 +27,7 @@ def stream(
     key = int.from_bytes(hashlib.sha256(label.encode()).digest()[:16])
     if experiment.options.sampling == "sobol":
         labels = {(len(REGIONS),): tuple(REGIONS), (): ()}.get(shape, experiment.places.codes)
-        leading = sobol.dimensions(name, labels, again) if len(shape) < 2 else {}
+        leading = dimensions.of(name, labels, again) if len(shape) < 2 else {}
         return sobol.uniform(key, draws, experiment.options.scrambles, shape, leading)
     generator = np.random.PCG64(key).advance(draws.start * math.prod(shape))
     # Built from raw bits, whose sequence NumPy promises to keep; never exactly 0 or 1.

@@ -1,0 +1,109 @@
+"""Which parameters have a Sobol' dimension of their own, and which dimension.
+
+Two parameters interact cheaply only if their dimensions are evenly spread as a pair. So each takes,
+in turn, the free dimension that is most even beside those that it interacts with. All of this is in
+whole numbers, and so the same on every machine. To change it is to change the draws.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from bayes_fund.readers.places import REGIONS
+
+# By falling effect on the world's cost. Names that share a place never meet in a model.
+LEADING = (
+    "cooling_exponent farm_yield_quantile damage_draw coacch_warming_quantile growth_persistence "
+    "kalkuhl_wenz_shock_1",
+    "climate_draw",
+    "cooling_income_elasticity mortality_south_asia burke_shock_2 kalkuhl_wenz_shock_3",
+    "growth_world_1",
+    "water_exponent mortality_middle_east_north_africa burke_shock_1 kalkuhl_wenz_shock_4",
+    "intensity_world_1",
+    "ch4_trend_error",
+    "growth_world_2",
+    "growth_region_1[CHI]",
+    "growth_country_1[CHN]",
+    "agriculture_income_elasticity mortality_africa kalkuhl_wenz_shock_2",
+    "growth_region_1[SAS]",
+    "growth_country_1[IND]",
+    "water_income_elasticity mortality_southeast_asia warming_pattern",
+    "climate_sensitivity",
+)
+# These decide most countries' costs. Each has its interactions with the first of `LEADING`, weighed.
+BY_REGION = {
+    "cooling_benchmark": (16, 4, 4, 2),
+    "water_benchmark": (0, 2, 0, 1, 16),
+    "agriculture_level_square": (0, 8, 0, 1),
+    "fertilisation_benchmark": (0, 2, 0, 1),
+}
+INDEX_BITS = 17  # enough for the most draws, in two scrambles
+CANDIDATES = 1024
+JUDGED_BITS = (6, 7, 8)  # evenness is judged on 64, 128 and 256 points
+
+
+@cache
+def directions() -> np.ndarray:
+    """By (bit of the index, dimension). SciPy has Joe and Kuo's (2008)."""
+    from scipy.stats import qmc
+
+    points, rows = qmc.Sobol(CANDIDATES, scramble=False, bits=32), []
+    for bit in range(INDEX_BITS):  # in SciPy's Gray-code order, point 2^(k+1) - 1 is direction k
+        points.fast_forward(2 ** (bit + 1) - 1 - points.num_generated)
+        rows.append(points.random(1)[0])
+    return (np.array(rows) * 2.0**32).astype(np.uint32)
+
+
+def coordinates(index: np.ndarray, direction: np.ndarray) -> np.ndarray:
+    """Of unscrambled points, as fractions of 2^32. `direction` leads with the bit."""
+    bits = index[:, None] >> np.arange(INDEX_BITS, dtype=np.uint32) & 1
+    return np.asarray(
+        np.bitwise_xor.reduce(bits.T[:, :, None] * direction.reshape(INDEX_BITS, 1, -1))
+    )
+
+
+def _signatures() -> np.ndarray:
+    """By (dimension, point). Two rows' product is the variance of a smooth interaction of theirs.
+
+    Owen's (1997) gain coefficients, where each binary digit matters a third as much as the last.
+    """
+    most = max(JUDGED_BITS)
+    points = coordinates(np.arange(2**most, dtype=np.uint32), directions()).T.astype(np.int64)
+    digits = (
+        3 ** (most - k) * (2 * (points >> 32 - k == 0) - (points >> 33 - k == 0))
+        for k in range(1, most + 1)
+    )
+    rows = np.asarray(sum(digits))
+    return np.hstack([rows[:, : 2**bits] for bits in JUDGED_BITS])
+
+
+@cache
+def _assigned() -> dict[tuple[str, str, bool], int]:
+    """By name, element, and whether it is a decomposition's second sample."""
+    signatures, found, taken = _signatures(), {}, list[int]()
+
+    def take(partners: list[int], weights: list[int]) -> int:
+        # Every earlier dimension counts a little, so that no two parameters move together.
+        beside = signatures[taken].sum(axis=0) + 16 * np.array(weights, int) @ signatures[partners]
+        unevenness = signatures @ beside
+        unevenness[taken] = np.iinfo(np.int64).max
+        taken.append(int(unevenness.argmin()))
+        return taken[-1]
+
+    for again in (False, True):
+        leading: list[int] = []
+        for names in LEADING:
+            leading.append(take(leading, [64 // (k + 1) for k in range(len(leading))]))
+            for name, _, label in (x.removesuffix("]").partition("[") for x in names.split()):
+                found[name, label, again] = leading[-1]
+        for name, weights in BY_REGION.items():
+            for region in sorted(REGIONS, key=lambda x: x != "CHI"):  # China's matter most
+                found[name, region, again] = take(leading[: len(weights)], list(weights))
+    return found
+
+
+@cache
+def of(name: str, labels: tuple[str, ...], again: bool) -> dict[int, int]:
+    """The dimension of each element that has one. A scalar has no `labels`."""
+    keys = ((name, label, again) for label in labels or ("",))
+    return {k: _assigned()[key] for k, key in enumerate(keys) if key in _assigned()}
