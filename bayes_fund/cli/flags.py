@@ -166,7 +166,7 @@ Weighted = Annotated[
         "--weighted",
     ),
 ]
-PriceDraws = Annotated[int | None, _flag(WORLD, "N", "Draws in each pass. Default: 512.")]
+PriceDraws = Annotated[int | None, _flag(WORLD, "N", "Draws in each pass. Default: 256.")]
 PriceRule = Annotated[
     list[str] | None, _flag(ASKED, "RULE", "One discounting rule. Default: ramsey:0.01,1,world.")
 ]

@@ -1,0 +1,86 @@
+"""The manual: its links lead somewhere, its commands exist, and its examples and figures are today's."""
+
+import re
+import shlex
+
+import pytest
+import typer
+
+from bayes_fund.cli.commands import app
+from bayes_fund.inputs import priors, sectors
+from bayes_fund.inputs.experiment import prepare
+from tests.helpers import ROOT, cli, quiet_run
+
+PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+README = PAGES[0].read_text("utf-8")
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    return [
+        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("bayes-fund ")
+    ]
+
+
+@each_page
+def test_every_link_leads_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
+            assert anchor in [
+                re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings
+            ], target
+
+
+def test_the_readme_leads_to_every_page():
+    assert all(str(page.relative_to(ROOT)) in README for page in PAGES[1:])
+
+
+@each_page
+def test_every_command_has_the_options_that_are_shown(page):
+    known = typer.main.get_command(app).commands
+    for name, *arguments in commands(page):
+        known[name].make_context(name, arguments)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::bayes_fund.BayesFundWarning")
+@pytest.mark.parametrize("name", ["README.md", "docs/running.md", "docs/your-own-inputs.md"])
+def test_the_python_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sectors, "ADDED", {})
+    monkeypatch.setattr(priors, "ADDED_PARAMETERS", {})
+    examples = blocks(ROOT / name, "python")
+    assert examples
+    exec(re.sub(r"draws=\d+", "draws=32", "\n".join(examples)), {})
+
+
+@pytest.mark.slow
+def test_the_commands_of_the_manuals_first_page_run(tmp_path):
+    for name, *arguments in commands(ROOT / "docs/running.md"):
+        done = cli(name, *arguments, *["--draws", 16] * (name == "run"), cwd=tmp_path)
+        assert done.returncode == 0 and done.stdout, done.stderr
+
+
+def test_the_example_recipe_and_priors_are_read(tmp_path):
+    own_priors, recipe = blocks(ROOT / "docs/your-own-inputs.md", "toml")
+    (tmp_path / "priors.toml").write_text(own_priors)
+    (tmp_path / "baseline.toml").write_text(recipe.replace("people.xlsx", "people.csv"))
+    (tmp_path / "people.csv").write_text("country,year,population\nIndia,2050,1700000000\n")
+    assert (
+        prepare({"priors": tmp_path / "priors.toml"}).parameters["value_of_life"].prior.kind
+        == "lognormal"
+    )
+    assert prepare({"model": tmp_path / "baseline.toml"}).options.year == (2030, 2050)
+
+
+@pytest.mark.slow
+def test_the_readme_shows_what_the_default_run_prints():
+    assert "\n".join(quiet_run()._printed()) in README
