@@ -6,10 +6,11 @@ import shlex
 import pytest
 import typer
 
+import bayes_fund as bf
 from bayes_fund.cli.commands import app
 from bayes_fund.inputs import priors, sectors
 from bayes_fund.inputs.experiment import prepare
-from tests.helpers import ROOT, cli, quiet_run
+from tests.helpers import ROOT, cli, quiet_run, quietly
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
 README = PAGES[0].read_text("utf-8")
@@ -84,3 +85,15 @@ def test_the_example_recipe_and_priors_are_read(tmp_path):
 @pytest.mark.slow
 def test_the_readme_shows_what_the_default_run_prints():
     assert "\n".join(quiet_run()._printed()) in README
+
+
+@pytest.mark.slow
+def test_the_readme_shows_the_means_under_each_body_of_evidence():
+    rows = re.findall(r"(?m)^\| `(\w+)` \|[^|]*\|(.*)\|$", README.replace("−", "-"))
+    places = ["WLD", "USA", "CHN", "IND", "NGA", "RUS"]
+    summary = quietly(bf.evidence).summary(places).query("discount == 'ramsey:0.03,1'")
+    means = summary.set_index(["evidence", "code"])["mean"]
+    assert len(rows) == 7
+    for body, cells in rows:
+        shown = [float(x) for x in cells.split("|")]
+        assert shown == [float(f"{x:.2g}") for x in means[body][places]], body

@@ -20,6 +20,7 @@ RULES = [
     "epa:2.0",
     "epa:2.5",
     "epa:2,world",
+    "epa:2.0,own",
     "ramsey:0.03,1,WLD",
 ]
 RULES += ["equity:0.03,0", "equity:0.015,1", "equity:0.015,1,USA", "equity:0.015,1.000001"]
@@ -50,10 +51,12 @@ def test_each_rule_has_its_own_formula(many):
     paths = many.trajectories(3).sel(emission_year=2100, year=slice(2100, None))
     y, years = paths.income_per_head, paths.year - 2100
     pooled = 1000 * paths.income.sum("country") / paths.population.sum("country")
+    net = paths.income - paths.loss.sum("sector")
+    own, all_ = net / paths.population, net.sum("country") / paths.population.sum("country")
     expected = {
         "constant:0.03": 1.03 ** -years.astype(float),
-        "epa:2.0": (y[0] / y) ** 1.244459020 * np.exp(-0.001972641 * years),
-        "epa:2,world": (pooled[0] / pooled) ** 1.244459020 * np.exp(-0.001972641 * years),
+        "epa:2.0,own": (own[0] / own) ** 1.244459020 * np.exp(-0.001972641 * years),
+        "epa:2.0": (all_[0] / all_) ** 1.244459020 * np.exp(-0.001972641 * years),
         "equity:0.015,1": pooled[0] / y / 1.015**years,
         "equity:0.015,1,USA": y[0].sel(country="USA").item() / y / 1.015**years,
     }
@@ -81,7 +84,7 @@ def test_directions_among_rules_years_and_horizons(many):
     assert (best.sel(discount=["epa:1.5", "epa:2.0", "epa:2.5"]).diff("discount") < 0).all()
     assert (best.sum("country").diff("year") > 0).all()
     weighted = best.sel(year=2025, discount="equity:0.015,1") / best.sel(
-        year=2025, discount="epa:2.5"
+        year=2025, discount="epa:2.0,own"
     )
     assert weighted.sel(country="ETH") > 10 * weighted.sel(country="USA")
     assert (
@@ -99,15 +102,14 @@ def test_an_emission_year_does_not_depend_on_the_others(many):
 
 def test_the_certainty_equivalent_weighs_poor_worlds_more(many):
     ours = many.certainty_equivalent("India").set_index(["year", "discount"]).certainty_equivalent
-    at = {"chain": 0, "country": "IND", "year": 2100, "discount": "epa:2.0"}
-    incomes = [
-        many.trajectories(k).income_per_head.sel(country="IND", year=2100).item()
-        for k in range(FEW)
-    ]
-    assert ours[2100, "epa:2.0"] == pytest.approx(
+    rule = "epa:2.0,own"
+    at = {"chain": 0, "country": "IND", "year": 2100, "discount": rule}
+    paths = [many.trajectories(k).sel(country="IND", year=2100) for k in range(FEW)]
+    incomes = [((x.income - x.loss.sum()) / x.population).item() for x in paths]
+    assert ours[2100, rule] == pytest.approx(
         np.average(many.nscc.sel(at), weights=np.power(incomes, -1.24445902))
     )
-    assert ours[2100, "epa:2.0"] < many.nscc.sel(at).mean()  # the cost is low where income is
+    assert ours[2100, rule] < many.nscc.sel(at).mean()  # the cost is low where income is
     assert ours[2100, "constant:0.03"] == pytest.approx(
         many.nscc.sel(at | {"discount": "constant:0.03"}).mean()
     )

@@ -37,9 +37,8 @@ def test_it_appears_in_summaries_the_decomposition_and_the_report(few, tmp_path)
     result = quiet_run(draws=16, out=tmp_path)
     ours, usual = (x.tree["posterior_predictive"]["nscc_sector"][:, :16] for x in (result, few))
     assert set(ours.sector.values) ^ set(usual.sector.values) == {"labour", "cooling"}
-    np.testing.assert_allclose(
-        *(x.sel(sector="forests").sum("country") for x in (ours, usual)), rtol=0.02
-    )
+    for name in ("forests_benchmark", "climate_sensitivity"):  # other draws are left alone
+        np.testing.assert_array_equal(*(x.tree["posterior"][name][:, :16] for x in (result, few)))
     assert (
         "labour" in set(result.sector_summary().sector)
         and "labour_slope" in result.tree["posterior"]
