@@ -69,10 +69,18 @@ def test_priors_are_funds_own_and_their_mode_its_best_guess(sources):
 
 
 def test_draws_follow_their_distributions():
-    values = {}
-    for model in ({"model": "fund39"}, {"climate": "prior"}):
-        values |= draws.sample(prepare(model), range(2000))
-    assert set(UNCERTAIN) - set(values) == {"volcanic_efficacy"}  # only a calibration has it
+    values, fitted = {}, {"volcanic_efficacy"}  # only a calibration has it
+    fitted |= {f"{x}_{y}" for x in ("growth", "intensity") for y in ("mean", "tail")}  # or a fit
+    models = [{"model": "fund39"}, {"model": "posterior_v1", "climate": "prior"}]
+    models += [
+        {"climate": "prior", "damage": x} for x in ("give", "burke", "kalkuhl_wenz", "coacch")
+    ]
+    for experiment in map(prepare, models):
+        joint = {name for x in experiment.joints for name in x.columns}
+        fitted |= joint
+        own = draws.sample(experiment, range(2000))
+        values |= {name: x for name, x in own.items() if name in set(UNCERTAIN) - joint}
+    assert set(UNCERTAIN) <= set(values) | fitted
     for name, x in values.items():
         with np.errstate(invalid="ignore", divide="ignore"):
             u = truncated_cdf(UNCERTAIN[name].prior, x)
@@ -158,4 +166,4 @@ def test_every_uncertain_parameter_reaches_the_result(options):
     unused = {
         name for name in draws.sample(experiment, range(1)) if f"parameter/{name}" not in used
     }
-    assert not unused
+    assert unused <= {"volcanic_efficacy"}  # it comes with the posterior, but acts only in the fit
