@@ -5,7 +5,7 @@ import json
 import pytest
 
 import bayes_fund as bf
-from bayes_fund.analysis.formats import rounded
+from bayes_fund.analysis.formats import supported
 from bayes_fund.inputs.climate import COUPLED, POSTERIORS
 from bayes_fund.inputs.curves import DAMAGE_POSTERIOR
 from tests.helpers import FEW, MARKUP, quiet_run, quietly
@@ -59,7 +59,8 @@ def test_a_page_works_offline_fits_a_phone_and_keeps_text_as_text(show, kind):
 
 def test_the_answer_search_sorting_and_picker(show, results):
     page, rows = show("run"), results["run"].summary().set_index(["discount", "code"])
-    for words in (f"{rounded(rows['mean']['ramsey:0.03,1', 'WLD'])} US$", "2020 prices", "2025"):
+    shown = rows.apply(lambda row: supported(row["mean"], row.mcse), axis=1)
+    for words in (f"{shown['ramsey:0.03,1', 'WLD']} US$", "2020 prices", "2025"):
         assert words in page.inner_text("#answer")
     codes = page.locator("#places tbody td:nth-child(2)")
     means = rows["mean"]["ramsey:0.03,1"].map(lambda x: float(f"{x:.5g}"))  # as the page holds them
@@ -73,7 +74,7 @@ def test_the_answer_search_sorting_and_picker(show, results):
     before = page.inner_html("#distribution")
     page.select_option("#place", "USA")
     page.select_option("#case", label="2025, ramsey:0.01,1")
-    assert rounded(rows["mean"]["ramsey:0.01,1", "USA"]) in page.inner_text("#place-words")
+    assert shown["ramsey:0.01,1", "USA"] in page.inner_text("#place-words")
     assert page.inner_html("#distribution") != before and "Cooling" in page.inner_html("#sectors")
 
 

@@ -79,13 +79,14 @@ def test_draws_follow_their_distributions():
         joint = {name for x in experiment.joints for name in x.columns}
         fitted |= joint
         own = draws.sample(experiment, range(2000))
-        values |= {name: x for name, x in own.items() if name in set(UNCERTAIN) - joint}
+        for name in set(own) & set(UNCERTAIN) - joint:
+            values[name] = own[name], experiment.parameters[name].prior
     assert set(UNCERTAIN) <= set(values) | fitted
-    for name, x in values.items():
+    for name, (x, prior) in values.items():
         with np.errstate(invalid="ignore", divide="ignore"):
-            u = truncated_cdf(UNCERTAIN[name].prior, x)
+            u = truncated_cdf(prior, x)
         assert stats.kstest(u[np.isfinite(u)], "uniform").pvalue > 1e-4, name
-        assert ((x >= UNCERTAIN[name].prior["lower"]) & (x <= UNCERTAIN[name].prior["upper"])).all()
+        assert ((x >= prior["lower"]) & (x <= prior["upper"])).all()
 
 
 def test_pymc_variables_have_the_declared_density():
