@@ -88,6 +88,7 @@ def test_the_readme_shows_what_the_default_run_prints():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_readme_shows_the_means_under_each_body_of_evidence():
     rows = re.findall(r"(?m)^\| `(\w+)` \|[^|]*\|(.*)\|$", README.replace("−", "-"))
     places = ["WLD", "USA", "CHN", "IND", "NGA", "RUS"]

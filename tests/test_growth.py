@@ -133,6 +133,7 @@ def test_a_fit_refuses(options, words):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_fit_of_ones_own_drives_a_run_that_replays_without_it(tmp_path, open_page):
     folder, calm = tmp_path / "fit", {"growth_world_spread": 0.01, "growth_world_noise": 0.01}
     own = quietly(bf.fit_growth, set=calm, draws=30, tune=50, chains=2, out=folder)

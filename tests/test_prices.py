@@ -125,6 +125,7 @@ def test_run_gives_the_same_costs_under_the_stored_taxes(found, folder):
 
 
 @slow
+@pytest.mark.long
 def test_present_values_are_the_replayed_paths_discounted():
     result = quietly(bf.prices, best_guess=True, **CURVE)
     options = CURVE | {"best_guess": True, "discount": result.config["discount"]}
