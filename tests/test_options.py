@@ -100,6 +100,7 @@ def test_an_emission_year_does_not_depend_on_the_others(many):
     np.testing.assert_allclose(swapped.nscc.sel(year=2025), many.nscc.sel(year=2025), rtol=1e-6)
 
 
+@pytest.mark.long
 def test_the_certainty_equivalent_weighs_poor_worlds_more(many):
     ours = many.certainty_equivalent("India").set_index(["year", "discount"]).certainty_equivalent
     rule = "epa:2.0,own"
