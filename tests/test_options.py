@@ -100,19 +100,19 @@ def test_an_emission_year_does_not_depend_on_the_others(many):
     np.testing.assert_allclose(swapped.nscc.sel(year=2025), many.nscc.sel(year=2025), rtol=1e-6)
 
 
-@pytest.mark.long
 def test_the_certainty_equivalent_weighs_poor_worlds_more(many):
     ours = many.certainty_equivalent("India").set_index(["year", "discount"]).certainty_equivalent
     rule = "epa:2.0,own"
     at = {"chain": 0, "country": "IND", "year": 2100, "discount": rule}
-    paths = [many.trajectories(k).sel(country="IND", year=2100) for k in range(FEW)]
-    incomes = [((x.income - x.loss.sum()) / x.population).item() for x in paths]
-    assert ours[2100, rule] == pytest.approx(
-        np.average(many.nscc.sel(at), weights=np.power(incomes, -1.24445902))
-    )
-    assert ours[2100, rule] < many.nscc.sel(at).mean()  # the cost is low where income is
+    incomes = many.tree["posterior_predictive"]["anchor_income"].sel(at).to_numpy()
+    paths = [many.trajectories(k).sel(country="IND", year=2100) for k in (3, 4)]
+    one, other = (((x.income - x.loss.sum()) / x.population).item() for x in paths)
+    assert incomes[3] / incomes[4] == pytest.approx(one / other)  # the price years differ
+    costs = many.nscc.sel(at).clip(-200, 200)  # the default bound
+    assert ours[2100, rule] == pytest.approx(np.average(costs, weights=incomes**-1.24445902))
+    assert ours[2100, rule] < costs.mean()  # the cost is low where income is
     assert ours[2100, "constant:0.03"] == pytest.approx(
-        many.nscc.sel(at | {"discount": "constant:0.03"}).mean()
+        many.nscc.sel(at | {"discount": "constant:0.03"}).clip(-200, 200).mean()
     )
 
 
