@@ -39,7 +39,7 @@ def test_a_draw_replays_and_nothing_comes_before_its_pulse(thousand):
         discounted.transpose("country", "emission_year", "discount"),
         thousand.nscc[0, 5],
         rtol=1e-6,
-        atol=1e-10,
+        atol=1e-7,  # US$ a tonne: the coastal sectors' rounding reaches 1e-8
     )
     assert (paths.marginal_damage.sel(year=slice(None, 2024)) == 0).all()
 
