@@ -77,7 +77,8 @@ def test_every_gradient_is_finite_and_the_largest_are_the_finite_differences(opt
     for name in sorted(influence, key=lambda name: -influence[name].max())[:10]:
         element = np.unravel_index(influence[name].argmax(), influence[name].shape)
         pair = {key: x[[DRAW, DRAW]] for key, x in sample.items()}
-        step = 1e-3 * spread[name][element]
+        # A tangent's cost jumps a little at each kink of the model, so its step must not span one.
+        step = (1e-3 if options else 1e-6) * spread[name][element]
         pair[name][(slice(None), *element)] += [step, -step]
         up, down = simulator.results(pair, 2)["nscc_world"][:, 0, 1]
         assert gradients[DRAW][name][element] == pytest.approx(
