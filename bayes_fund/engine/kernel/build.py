@@ -7,6 +7,7 @@ import numpy as np
 from pytensor.graph import Apply
 
 from bayes_fund.engine.kernel import emit, native
+from bayes_fund.engine.kernel.arithmetic import fused, regrouped
 from bayes_fund.engine.kernel.emit import Block
 from bayes_fund.engine.kernel.loop import Loop, Moves
 from bayes_fund.engine.kernel.nearby import from_base_run
@@ -57,7 +58,7 @@ class _Body:
         return self.places in shape, PULSES in shape or cell != self.base(cell)
 
     def input(self, cell: Cell) -> Value:
-        return self.v.input(cell, *self.kind(cell))
+        return self.v.input(cell, *self.kind(cell), yearly=cell.tensor < self.states.stop)
 
     def ending(self, state: Cell) -> Cell:
         return Cell(state.tensor - self.drivers + self.first_output + self.records, state.at)
@@ -110,10 +111,13 @@ def compiled_loop(node: Apply, places: int, kept: Collection[int], tangent: bool
     changes = [cell for cell in states if cell != body.base(cell)] if tangent else []
     inputs = (x for x in ordered(goals.values()) if x.op == "input")
     twins = {x: body.input(body.base(x.data)) for x in inputs if x.data != body.base(x.data)}
+    goals = regrouped(body.v, goals, twins)
     if tangent:
         linear = Linearised(body.v, list(goals.values()), twins, set(map(body.input, changes)))
         goals = {c: (linear.change if c in changes else linear.value)(x) for c, x in goals.items()}
+        goals = fused(body.v, regrouped(body.v, goals, {}), {})
     else:
+        goals = fused(body.v, goals, twins)
         near = from_base_run(body.v, list(goals.values()), twins)
         goals = {cell: near[x] for cell, x in goals.items()}
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from bayes_fund.engine.kernel.code import LANES, LIKELY, VECTOR, Code, Operand
 from bayes_fund.engine.kernel.scalars import REDUCTIONS, Value
-from bayes_fund.engine.kernel.schedule import Region, Schedule, Slot
+from bayes_fund.engine.kernel.schedule import ONCE, Region, Schedule, Slot
 
 NAME = "years"
 WORD, ROW = 8, 8 * LANES  # bytes
@@ -185,15 +185,18 @@ class _Year:
             self._store(pulse)
         self._store(base)
 
-    def write(self) -> None:
+    def stage(self, stage: int) -> None:
         code, lanes = self.code, ", ".join(f"i64 {k}" for k in range(LANES))
+        self._runs(Region(stage, False, False))
+        with code.count(self.block.groups) as group:
+            self.bases[True, False] = code.at(self.first_group, group, self.group_step)
+            left = code(f"sub i64 {self.block.places}, {code(f'mul i64 {group}, {LANES}')}")
+            self.real = code(f"icmp slt <{LANES} x i64> <{lanes}>, {code.spread(left, 'i64')}")
+            self._runs(Region(stage, True, False))
+
+    def write(self) -> None:
         for stage in range(self.schedule.stages):
-            self._runs(Region(stage, False, False))
-            with code.count(self.block.groups) as group:
-                self.bases[True, False] = code.at(self.first_group, group, self.group_step)
-                left = code(f"sub i64 {self.block.places}, {code(f'mul i64 {group}, {LANES}')}")
-                self.real = code(f"icmp slt <{LANES} x i64> <{lanes}>, {code.spread(left, 'i64')}")
-                self._runs(Region(stage, True, False))
+            self.stage(stage)
         self._runs(Region(self.schedule.stages, False, False))
 
 
@@ -213,6 +216,7 @@ def module(schedule: Schedule, block: Block) -> str:
 
     with code.count("%draws") as draw:
         move("take", "start", draw, "0")
+        _Year(code, schedule, block, "0").stage(ONCE)
         with code.count("%years") as year:
             move("take", "drivers", draw, year)
             _Year(code, schedule, block, year).write()

@@ -20,6 +20,7 @@ class Value:
     data: Any  # a constant's value, or which input this is
     by_place: bool
     by_pulse: bool
+    yearly: bool  # or else it is computed once for a draw
 
 
 @dataclass
@@ -34,10 +35,11 @@ class Values:
         return self.made[key]
 
     def constant(self, x: float) -> Value:
-        return self._once(float(x).hex(), "constant", (), float(x), False, False)
+        return self._once(float(x).hex(), "constant", (), float(x), False, False, False)
 
-    def input(self, cell: Any, by_place: bool, by_pulse: bool) -> Value:
-        return self._once(("input", cell, by_pulse), "input", (), cell, by_place, by_pulse)
+    def input(self, cell: Any, by_place: bool, by_pulse: bool, yearly: bool) -> Value:
+        fields = "input", (), cell, by_place, by_pulse, yearly or by_pulse
+        return self._once(("input", cell, by_pulse), *fields)
 
     def __call__(self, op: str, *given: Value | float) -> Value:
         args = tuple(x if isinstance(x, Value) else self.constant(x) for x in given)
@@ -51,7 +53,9 @@ class Values:
         if op == "neg" and (known[0] is not None or args[0].op == "neg"):
             return args[0].args[0] if args[0].args else self.constant(-args[0].data)
         by_place = op not in REDUCTIONS and any(x.by_place for x in args)
-        return self._once((op, *args), op, args, None, by_place, any(x.by_pulse for x in args))
+        yearly = op in REDUCTIONS or any(x.yearly for x in args)
+        kind = by_place, any(x.by_pulse for x in args), yearly
+        return self._once((op, *args), op, args, None, *kind)
 
     def rebuilt(self, roots: Iterable[Value], inputs: dict[Value, Value]) -> dict[Value, Value]:
         """Every value under `roots`, with some inputs replaced."""

@@ -1,7 +1,8 @@
 """When each value of a year is computed, and where it is kept.
 
 A sum over places ends a stage. Each stage has four regions, in this order: the base run's world,
-each pulse's world, and then for every few places the base run and each pulse.
+each pulse's world, and then for every few places the base run and each pulse. What does not
+change from year to year has a stage of its own, before the first year.
 """
 
 from collections import Counter, defaultdict
@@ -9,6 +10,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bayes_fund.engine.kernel.scalars import REDUCTIONS, Value, ordered
+
+ONCE = -1  # that stage
 
 
 class Slot(NamedTuple):
@@ -59,7 +62,7 @@ class Schedule:
         needed: dict[Value, int] = defaultdict(lambda: self.stages - 1)
         for x in reversed(values):
             stage = needed[x] if x.by_place else earliest[x]
-            self.home[x] = Region(stage, x.by_place, x.by_pulse)
+            self.home[x] = Region(stage if x.yearly else ONCE, x.by_place, x.by_pulse)
             for arg in x.args:
                 needed[arg] = min(needed[arg], self.reads_in(x).stage)
         for x in values:
