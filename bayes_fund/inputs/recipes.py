@@ -65,7 +65,7 @@ def plain_options(given: Mapping[str, Any], allowed: list[str], kind: str) -> di
     return layer | {"priors": normalised_priors(priors), "set": settings}
 
 
-def _merged(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+def overlaid(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
     """A new prior or value for a parameter also lifts whatever fixed it in a layer below."""
     renewed = {*above["priors"], *above["set"]}
     kept = {key: x for key, x in below["set"].items() if key.partition("[")[0] not in renewed}
@@ -103,7 +103,7 @@ def _recipe(name: str) -> dict[str, Any]:
             raise InputError(f"{name} extends more than {MAX_RECIPES} recipes in turn. Merge some.")
         layers[path.resolve()], parent = _layer(path)
         folder = path.parent
-    return reduce(_merged, reversed(layers.values()))
+    return reduce(overlaid, reversed(layers.values()))
 
 
 def resolve_options(given: Mapping[str, Any]) -> Options:
@@ -113,7 +113,7 @@ def resolve_options(given: Mapping[str, Any]) -> Options:
     recipe = _recipe(str(layer.get("model", DEFAULT_MODEL)))
     if layer.get("best_guess") and "draws" in layer:
         raise InputError("Give --draws or --best-guess, not both.")
-    merged = _merged(recipe, layer)
+    merged = overlaid(recipe, layer)
     options = validated(Options, merged)
     if options.precision and options.best_guess:
         raise InputError("Give --precision or --best-guess, not both.")

@@ -2,10 +2,7 @@
 
 from typing import Unpack
 
-from bayes_fund.engine.execution import Execution
-from bayes_fund.inputs.options import validated
-from bayes_fund.inputs.recipes import plain_options
-from bayes_fund.jobs.common import command_line, stored
+from bayes_fund.jobs.common import fit_options, stored
 from bayes_fund.jobs.keywords import Priors, SamplerOptions, Settings
 from bayes_fund.results.calibration import Calibration
 from bayes_fund.storage.workspace import Workspace
@@ -24,11 +21,9 @@ def calibrate(
     """
     from bayes_fund.inference.climate import calibration
 
-    how, given = Execution.split({"model": model, "set": set, "priors": priors, **more})
-    fields = list(calibration.CalibrationOptions.model_fields)
-    options = validated(calibration.CalibrationOptions, plain_options(given, fields, "option"))
+    given = {"model": model, "set": set, "priors": priors, **more}
+    how, options, line = fit_options("calibrate", calibration.CalibrationOptions, given)
     calibration.parameters_for(options)
-    line = command_line("calibrate", given | {"seed": options.seed})
 
     def make(_: Workspace) -> Calibration:
         how.say(

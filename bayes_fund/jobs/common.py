@@ -7,7 +7,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -15,11 +15,15 @@ from bayes_fund.engine.execution import Execution
 from bayes_fund.engine.workers import Job
 from bayes_fund.errors import warn
 from bayes_fund.inputs.experiment import prepare
+from bayes_fund.inputs.options import validated
 from bayes_fund.inputs.priors import normalised_settings
-from bayes_fund.inputs.recipes import IN_MEMORY
+from bayes_fund.inputs.recipes import IN_MEMORY, plain_options
 from bayes_fund.results.base import StoredResult
 from bayes_fund.storage.stored import IN_MEMORY_BYTES, RESULT
 from bayes_fund.storage.workspace import Workspace, workspace
+
+if TYPE_CHECKING:  # it would load PyMC for every command
+    from bayes_fund.inference.sampling import Sampling
 
 type Given = Mapping[str, Any]
 
@@ -75,6 +79,13 @@ def stored[R: StoredResult](how: Execution, make: Callable[[Workspace], R]) -> R
                 result._write(folder, not how.no_report)
     repeat(result.warnings)
     return result
+
+
+def fit_options[O: Sampling](command: str, kind: type[O], given: Given) -> tuple[Execution, O, str]:
+    """From the keywords of a fit: how to work, its options, and the command that repeats it."""
+    how, given = Execution.split(given)
+    options = validated(kind, plain_options(given, list(kind.model_fields), "option"))
+    return how, options, command_line(command, given | {"seed": options.seed})
 
 
 def prepared(command: str, given: Given) -> tuple[Execution, Job, str]:

@@ -2,10 +2,7 @@
 
 from typing import Unpack
 
-from bayes_fund.engine.execution import Execution
-from bayes_fund.inputs.options import validated
-from bayes_fund.inputs.recipes import plain_options
-from bayes_fund.jobs.common import command_line, stored
+from bayes_fund.jobs.common import fit_options, stored
 from bayes_fund.jobs.keywords import Priors, SamplerOptions, Settings
 from bayes_fund.results.growth_fit import GrowthFit
 from bayes_fund.storage.workspace import Workspace
@@ -17,11 +14,9 @@ def fit_growth(
     """Sample the posterior of growth, for `run(growth=out)`. `draws` counts per chain."""
     from bayes_fund.inference.growth import fit
 
-    how, given = Execution.split({"set": set, "priors": priors, **more})
-    fields = list(fit.GrowthOptions.model_fields)
-    options = validated(fit.GrowthOptions, plain_options(given, fields, "option"))
+    given = {"set": set, "priors": priors, **more}
+    how, options, line = fit_options("fit-growth", fit.GrowthOptions, given)
     fit.parameters_for(options)
-    line = command_line("fit-growth", given | {"seed": options.seed})
 
     def make(_: Workspace) -> GrowthFit:
         how.say(

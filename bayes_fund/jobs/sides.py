@@ -20,8 +20,8 @@ from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.recipes import (
     IN_MEMORY,
     RECIPE_ONLY,
-    _merged,
     built_in_models,
+    overlaid,
     plain_options,
     resolve_options,
 )
@@ -75,7 +75,7 @@ def _of_run(name: str, tree: xr.DataTree, given: dict[str, Any]) -> End:
         layer.setdefault("best_guess", False)
     # Its tax is in the prices that it was stored in, so the prices change later.
     layer["price_year"] = made.price_year
-    options = validated(Options, _merged(made.model_dump(), layer))
+    options = validated(Options, overlaid(made.model_dump(), layer))
     sources: dict[str, Any] = frames_in(given)
     if (made.population or made.gdp) and not {"scenario", "population", "gdp"} & set(layer):
         sources["planned"] = economy.planned_of(kept)

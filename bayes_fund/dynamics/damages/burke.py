@@ -8,7 +8,8 @@ import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
 from bayes_fund.dynamics.damages import shapes
-from bayes_fund.dynamics.damages.base import WHOLE, About, Damage, Evidence, Outcome, Setting
+from bayes_fund.dynamics.damages.base import About, Damage, Outcome, Setting
+from bayes_fund.dynamics.damages.regression import BEYOND_THE_DATA, DATA_WARMING, Regression
 from bayes_fund.dynamics.graph import Named, Tensor, power
 
 FIRST_YEAR, LAST_GROWING_YEAR = 2020, 2100  # as in Ricke et al. (2018)
@@ -40,7 +41,7 @@ def income_gap(last: Tensor, effect: Tensor, persistence: Tensor, year: Tensor) 
 
 
 @dataclass(frozen=True)
-class Burke(Evidence):
+class Burke(Regression):
     assumed = ("growth_persistence",)
     about = About(
         source="Burke, Hsiang and Miguel (2015), projected as by Ricke et al. (2018)",
@@ -48,26 +49,13 @@ class Burke(Evidence):
         leaves_out="deaths, nature, sea level and adaptation; how long an effect lasts is assumed, "
         "and decides the size of the cost",
         checked="The pattern over countries against Ricke et al.'s, but not the level",
-        warming_limit=1.0,
-        beyond="about that of the years on which the growth effect was estimated. Hot countries "
-        "then reach temperatures that no economy in the data had",
+        warming_limit=DATA_WARMING,
+        beyond=BEYOND_THE_DATA,
     )
 
     @property
     def needs(self) -> tuple[str, ...]:
         return ("burke", "warming_patterns")
-
-    @property
-    def sectors(self) -> tuple[str, ...]:
-        return ("output",)
-
-    @property
-    def reads(self) -> Mapping[str, tuple[str, ...]]:
-        return {"evidence_countries": ("mean_temperature",), "warming_patterns": WHOLE}
-
-    @property
-    def units(self) -> dict[str, str]:
-        return {"national_temperature": "°C", "income_gap": "natural logarithm"}
 
     def cautions(self, options: Mapping[str, Any]) -> list[str]:
         late = max(options["year"]) > LAST_GROWING_YEAR - 20

@@ -1,13 +1,14 @@
 """Kalkuhl and Wenz (2020): a change in a country's temperature shifts the level of its output."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
 from bayes_fund.dynamics.damages import shapes
-from bayes_fund.dynamics.damages.base import WHOLE, About, Damage, Evidence, Outcome, Setting
+from bayes_fund.dynamics.damages.base import About, Damage, Outcome, Setting
+from bayes_fund.dynamics.damages.regression import BEYOND_THE_DATA, DATA_WARMING, Regression
 from bayes_fund.dynamics.graph import Named, Tensor
 
 TERMS = ("change", "lagged_change", "change_by_level", "lagged_change_by_level")
@@ -32,15 +33,14 @@ def growth_effect(
 
 
 @dataclass(frozen=True)
-class KalkuhlWenz(Evidence):
+class KalkuhlWenz(Regression):
     about = About(
         source="Kalkuhl and Wenz (2020)",
         covers="all market output, whose level shifts for good as a country's temperature changes",
         leaves_out="deaths, nature, sea level, adaptation, and any lasting effect on the growth rate",
         checked="No",
-        warming_limit=1.0,
-        beyond="about that of the years on which the effect on output was estimated. Hot countries "
-        "then reach temperatures that no economy in the data had",
+        warming_limit=DATA_WARMING,
+        beyond=BEYOND_THE_DATA,
     )
 
     @property
@@ -48,20 +48,8 @@ class KalkuhlWenz(Evidence):
         return ("kalkuhl_wenz", "warming_patterns")
 
     @property
-    def sectors(self) -> tuple[str, ...]:
-        return ("output",)
-
-    @property
-    def reads(self) -> Mapping[str, tuple[str, ...]]:
-        return {"evidence_countries": ("mean_temperature",), "warming_patterns": WHOLE}
-
-    @property
     def units(self) -> dict[str, str]:
-        return {
-            "national_temperature": "°C",
-            "income_gap": "natural logarithm",
-            "temperature_change": "°C",
-        }
+        return super().units | {"temperature_change": "°C"}
 
     def bind(self, setting: Setting) -> Damage:
         p, before, past = setting.p.tensors, setting.c.mean_temperature, setting.past
