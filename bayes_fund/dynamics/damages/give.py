@@ -85,7 +85,7 @@ class Give(Evidence):
 
     @property
     def _coasts(self) -> FundSectors:
-        return FundSectors((Coast(),), dropped=self.dropped)
+        return FundSectors((Coast(observed=True),), dropped=self.dropped)
 
     @property
     def needs(self) -> tuple[str, ...]:

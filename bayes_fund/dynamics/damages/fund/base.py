@@ -33,7 +33,7 @@ class Sector(ABC):
     reads: ClassVar[tuple[str, ...]] = ()  # the columns of `data/countries.csv` in its `weights`
     needs: ClassVar[str] = "sectoral"  # what its priors' `needs` says
 
-    observed: bool = False  # countries start from their observed exposure, not from FUND's
+    observed: bool = False  # the rules under "Exposure" in docs/economy.md, rather than FUND's
 
     @abstractmethod
     def exposure(self, p: Named, now: Conditions) -> Tensors:

@@ -44,8 +44,8 @@ def protected_share(
     """The share of coast that is worth protecting, by the cost-benefit rule of FUND 3.9.
 
     In billion US$, `building` is this year's cost of protecting all of it, `squeezed` the value of
-    the wetland that doing so would destroy, and `land` the value at risk. `shrinking` is wetland's
-    last growth rate.
+    the wetland that doing so would destroy, and `land` the value at risk. `shrinking` is the growth
+    rate that planners expect of wetland.
     """
     growth = now.growth
     discount = p.coastal_time_preference + growth.income_per_head
@@ -84,7 +84,7 @@ class Retreat:
     wetland_value: Tensor
 
 
-def retreat(p: Named, now: Conditions, exposed: Named, last: Named) -> Retreat:
+def retreat(p: Named, now: Conditions, exposed: Named, last: Named, shrinking: Tensor) -> Retreat:
     """What is protected and what is lost as the sea rises this year. FUND 3.9 (Anthoff and Tol)."""
     rise = now.weather.sea_rise
     at_risk = flooded_if_unprotected(p, now, last.dryland_limit) - last.dryland_lost
@@ -98,7 +98,7 @@ def retreat(p: Named, now: Conditions, exposed: Named, last: Named) -> Retreat:
         building=p.protection_cost * exposed.coastline * rise,
         squeezed=p.wetland_squeeze * rise * value,
         land=at_risk * exposed.dryland_value,
-        shrinking=last.wetland_growth,
+        shrinking=shrinking,
     )
     drowned = (p.wetland_loss + protected * p.wetland_squeeze) * rise
     wetland = pt.minimum(drowned, p.wetland_exposed - last.wetland_lost)
@@ -140,7 +140,9 @@ class Coast(Sector):
         }
 
     def impact(self, p: Named, now: Conditions, exposed: Named, last: Named) -> Impact:
-        lost = retreat(p, now, exposed, last)
+        # FUND's planners take last year's loss of wetland to go on for ever. As the last of it goes,
+        # its value then has no bound, and a whole coast is given up in one year to save it.
+        lost = retreat(p, now, exposed, last, 0.0 if self.observed else last.wetland_growth)
         abandoned = p.coastal_density_ratio * pt.maximum(lost.dryland, 0)
         leaving = abandoned * exposed.lowland_people
         arriving = immigrants(p, now, leaving)
@@ -177,7 +179,7 @@ class Coast(Sector):
         """Apply this year's loss per metre to all the rise so far."""
         own_land = LAND_THAT_CAN_FLOOD * now.society.area / pt.maximum(exposed.lowland, 1e-12)
         start = intact(pt.minimum(p.dryland_limit, own_land))
-        lost = retreat(p, now, exposed, Named(start))
+        lost = retreat(p, now, exposed, Named(start), 0.0)
         years = pt.maximum(now.weather.sea_level, 0) / pt.maximum(now.weather.sea_rise, TINY**0.5)
         flooded = flooded_if_unprotected(p, now, start["dryland_limit"])
         return start | {
