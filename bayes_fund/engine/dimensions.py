@@ -5,11 +5,12 @@ in turn, the free dimension that is most even beside those that it interacts wit
 whole numbers, and so the same on every machine. To change it is to change the draws.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
-from bayes_fund.readers.places import REGIONS
+from bayes_fund.readers.places import REGIONS, countries
 
 # By falling effect on the world's cost. Names that share a place never meet in a model.
 LEADING = (
@@ -19,6 +20,7 @@ LEADING = (
     "cooling_income_elasticity mortality_south_asia burke_shock_2 kalkuhl_wenz_shock_3",
     "growth_world_1",
     "water_exponent mortality_middle_east_north_africa burke_shock_1 kalkuhl_wenz_shock_4",
+    "growth_draw",
     "intensity_world_1",
     "ch4_trend_error",
     "growth_world_2",
@@ -36,6 +38,13 @@ BY_REGION = {
     "water_benchmark": (0, 2, 0, 1, 16),
     "agriculture_level_square": (0, 8, 0, 1),
     "fertilisation_benchmark": (0, 2, 0, 1),
+}
+# A country's own fortunes scale its cost. Each interacts with the first of `LEADING`, and then with
+# its region's elements of `BY_REGION`.
+BY_COUNTRY = {
+    "population_early_country": ((16, 8, 2, 1), (8, 1, 16, 1)),
+    "growth_country_1": ((16, 2, 2, 16), (8, 1, 16, 2)),
+    "population_late_country": ((8, 4, 1, 1), (4, 0, 8, 0)),
 }
 INDEX_BITS = 17  # enough for the most draws, in two scrambles
 CANDIDATES = 1024
@@ -78,32 +87,41 @@ def _signatures() -> np.ndarray:
 
 
 @cache
-def _assigned() -> dict[tuple[str, str, bool], int]:
-    """By name, element, and whether it is a decomposition's second sample."""
-    signatures, found, taken = _signatures(), {}, list[int]()
+def _assigned(again: bool) -> dict[tuple[str, str], int]:
+    """By name and element. `again` is a decomposition's second sample, which avoids the first's."""
+    signatures, found = _signatures(), dict[tuple[str, str], int]()
+    kept = [x for key, x in _assigned(False).items() if key[0] not in BY_COUNTRY] if again else []
+    earlier = signatures[sorted(set(kept))].sum(axis=0)
 
-    def take(partners: list[int], weights: list[int]) -> int:
+    def take(partners: list[int], weights: Sequence[int], alone: bool = True) -> int:
+        nonlocal earlier
         # Every earlier dimension counts a little, so that no two parameters move together.
-        beside = signatures[taken].sum(axis=0) + 16 * np.array(weights, int) @ signatures[partners]
-        unevenness = signatures @ beside
-        unevenness[taken] = np.iinfo(np.int64).max
-        taken.append(int(unevenness.argmin()))
-        return taken[-1]
+        unevenness = signatures @ (earlier + 16 * np.array(weights, int) @ signatures[partners])
+        unevenness[kept] = np.iinfo(np.int64).max
+        best = int(unevenness.argmin())
+        earlier = earlier + signatures[best]
+        kept.extend([best] * alone)
+        return best
 
-    for again in (False, True):
-        leading: list[int] = []
-        for names in LEADING:
-            leading.append(take(leading, [64 // (k + 1) for k in range(len(leading))]))
-            for name, _, label in (x.removesuffix("]").partition("[") for x in names.split()):
-                found[name, label, again] = leading[-1]
-        for name, weights in BY_REGION.items():
-            for region in sorted(REGIONS, key=lambda x: x != "CHI"):  # China's matter most
-                found[name, region, again] = take(leading[: len(weights)], list(weights))
+    leading: list[int] = []
+    for names in LEADING:
+        leading.append(take(leading, [64 // (k + 1) for k in range(len(leading))]))
+        for name, _, label in (x.removesuffix("]").partition("[") for x in names.split()):
+            found[name, label] = leading[-1]
+    for name, weights in BY_REGION.items():
+        for region in sorted(REGIONS, key=lambda x: x != "CHI"):  # China's matter most
+            found[name, region] = take(leading[: len(weights)], weights)
+    places = countries()
+    for name, (first, regional) in {} if again else BY_COUNTRY.items():
+        for code, k in zip(places.codes, places.region_index, strict=True):
+            partners = leading[: len(first)] + [found[x, list(REGIONS)[k]] for x in BY_REGION]
+            if (name, code) not in found:
+                found[name, code] = take(partners, (*first, *regional), alone=False)
     return found
 
 
 @cache
 def of(name: str, labels: tuple[str, ...], again: bool) -> dict[int, int]:
     """The dimension of each element that has one. A scalar has no `labels`."""
-    keys = ((name, label, again) for label in labels or ("",))
-    return {k: _assigned()[key] for k, key in enumerate(keys) if key in _assigned()}
+    keys = ((name, label) for label in labels or ("",))
+    return {k: _assigned(again)[key] for k, key in enumerate(keys) if key in _assigned(again)}
