@@ -23,7 +23,7 @@ GROUPS = {"growth": "growth", "intensity": "emission_intensity"}  # by subject
 
 def _shapes_of(subject: str) -> list[str]:
     loadings = [f"{subject}_{level}_loadings" for of, level in COMPONENTS if of == subject]
-    return [*loadings, "growth_volatility"] if subject == "growth" else loadings
+    return loadings + ["growth_volatility", "growth_regional_volatility"] * (subject == "growth")
 
 
 def kept_shapes(tree: xr.DataTree, subjects: Collection[str]) -> dict[str, xr.DataArray]:

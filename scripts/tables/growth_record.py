@@ -12,7 +12,7 @@ EDGES = [*range(1960, BASE_YEAR, 5), BASE_YEAR, 2024]
 
 
 def tables(sources: Path) -> dict[str, pd.DataFrame]:
-    """Mean growth in % a year, and the log of income over the USA's at the period's start."""
+    """Mean growth in % a year; at a period's start, log income over the USA's and % of all CO2."""
     countries = Countries(sources)
     people, per_head = countries.panel("population"), income_per_head(countries)
     income_2018 = per_head.loc[:, :BASE_YEAR].ffill(axis=1)[BASE_YEAR] * people[BASE_YEAR]
@@ -21,11 +21,13 @@ def tables(sources: Path) -> dict[str, pd.DataFrame]:
     def growth(logs: pd.DataFrame) -> pd.Series:
         return (100 * -logs[EDGES].diff(-1, axis=1).iloc[:, :-1] / np.diff(EDGES)).stack()
 
+    co2 = countries.panel("co2_fossil_mt")
     record = pd.DataFrame(
         {
             "income_growth": growth(at_ppp),
-            "co2_growth": growth(np.log(countries.panel("co2_fossil_mt") / people)),
+            "co2_growth": growth(np.log(co2 / people)),
             "gap": (at_ppp - at_ppp.loc["USA"])[EDGES[:-1]].stack(),
+            "co2_share": (100 * co2 / co2.sum())[EDGES[:-1]].stack(),
         }
     )
     record = record.dropna(subset="income_growth").rename_axis(["code", "start"]).reset_index()

@@ -77,10 +77,12 @@ def world_shocks(p: Named, subject: str) -> list[Tensor]:
     return [size * getattr(p, f"{subject}_world_{k + 1}") for k in range(count)]
 
 
-def national_shocks(p: Named, subject: str, volatility: Tensor) -> list[Tensor]:
-    """Likewise for a poor country and its region. `volatility` scales the country's own part."""
+def national_shocks(
+    p: Named, subject: str, volatility: Tensor = 1.0, regional_volatility: Tensor = 1.0
+) -> list[Tensor]:
+    """Likewise for a poor country and its region. The volatilities are over a typical one's."""
     size = spread_in_2100(p, subject, "national")
-    regional = getattr(p, f"{subject}_regional_ratio")
+    regional = getattr(p, f"{subject}_regional_ratio") * regional_volatility
     return [
         size * regional * getattr(p, f"{subject}_region_{k + 1}")
         + size * volatility * getattr(p, f"{subject}_country_{k + 1}")

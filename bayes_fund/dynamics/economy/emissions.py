@@ -71,13 +71,14 @@ def emitting_income(p: Named, now: Named, economy: Named) -> Tensor:
 
 def intensity_deviation(p: Named, c: Named, now: Named) -> Tensor:
     """Each country's carbon intensity over its marker's, from the fit of growth."""
-    (shock,) = deviations.national_shocks(p, "intensity", 1.0)
+    (shock,) = deviations.national_shocks(p, "intensity")
     shock *= deviations.turbulence(p.intensity_rich_ratio, c.mean_frontier_gap)
     in_2100 = deviations.within(pt.log(p.intensity_national_limit), shock)
     reached = now.intensity_national_loadings[0]
     world = deviations.weighted(
         deviations.world_shocks(p, "intensity"), now.intensity_world_loadings
     )
+    world = deviations.within(pt.log(p.intensity_world_limit), world)
     swelling = reached**2 * deviations.swelling(c.co2_share_2100, in_2100, in_2100)
     return pt.exp(world - swelling + reached * in_2100)
 

@@ -43,7 +43,8 @@ def income_deviation(p: Named, c: Named, last: Named, now: Named) -> tuple[Tenso
     All countries give up what their spread alone adds to the world's output, so that its median
     stays the scenario's.
     """
-    shocks = [c.shocked * x for x in deviations.national_shocks(p, "growth", c.growth_volatility)]
+    volatilities = c.growth_volatility, c.growth_regional_volatility
+    shocks = [c.shocked * x for x in deviations.national_shocks(p, "growth", *volatilities)]
     shock = deviations.weighted(shocks, now.growth_national_loadings)
     strayed = deviations.strayed(p, last.strayed, now.frontier_gap, shock, now.shock_fading)
     linear = deviations.first_order(p, last.first_order, now.frontier_gap, shock, now.shock_fading)

@@ -79,7 +79,7 @@ def _shapes(values: Arrays, scalars: Arrays, record: Record) -> dict[str, xr.Dat
     medians = {name: float(np.median(x)) for name, x in scalars.items()}
     return {
         **{f"{x}_{at}_loadings": paths.loadings(medians, x, at) for x, at in deviations.COMPONENTS},
-        "growth_volatility": forecast.volatility(values, record),
+        **forecast.volatilities(values, record),
     }
 
 

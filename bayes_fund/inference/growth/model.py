@@ -2,6 +2,8 @@
 
 The world's and the regions' growth in each period are sampled. A country's own is integrated out:
 given its volatility it is normal, so over that volatility's prior it is a multivariate Student's t.
+So is a region's. Small emitters share a further swing in intensity, from their first decades of
+commercial energy. They are most of the countries, so without it that swing would be the world's.
 """
 
 import math
@@ -18,9 +20,8 @@ from bayes_fund.inference.variables import random_variable
 from bayes_fund.inputs.priors import Parameters
 from bayes_fund.readers.places import REGIONS, countries
 
-USUAL_GROWTH = (
-    2.0  # % a year. Measured from here, the elasticity is nearly independent of the mean.
-)
+# % a year. Measured from here, the elasticity is nearly independent of the mean.
+USUAL_GROWTH = 2.0
 
 
 def root(p: Named, subject: str, level: str, start: np.ndarray, end: np.ndarray) -> Tensor:
@@ -34,6 +35,7 @@ def surprises(p: Named, subject: str, record: Record) -> tuple[Tensor, Tensor]:
         unexplained = record.income - deviations.convergence(p, record.gap)
     else:
         unexplained = record.co2 - p.emission_income_elasticity * (record.income - USUAL_GROWTH)
+        unexplained -= record.minor * p.intensity_of_minors
     scale = deviations.turbulence(getattr(p, f"{subject}_rich_ratio"), record.gap)
     lower = root(p, subject, "national", record.start, record.end)
     local = (unexplained - getattr(p, f"{subject}_of_world")) / scale
@@ -60,6 +62,13 @@ def growth_model(parameters: Parameters, record: Record, subjects: Sequence[str]
             for name, x in parameters.items()
         }
         p = Named(values)
+        if "intensity" in subjects:
+            values["intensity_of_minors"] = pm.MvNormal(
+                "intensity_of_minors",
+                p.intensity_minor_mean,
+                chol=root(p, "intensity", "minor", record.start, record.end),
+                dims="period",
+            )
         for subject in subjects:
             values[f"{subject}_of_world"] = pm.MvNormal(
                 f"{subject}_of_world",
@@ -68,9 +77,10 @@ def growth_model(parameters: Parameters, record: Record, subjects: Sequence[str]
                 dims="period",
             )
             national = root(p, subject, "national", record.start, record.end)
-            values[f"{subject}_of_regions"] = pm.MvNormal(
+            values[f"{subject}_of_regions"] = pm.MvStudentT(
                 f"{subject}_of_regions",
-                0.0,
+                nu=values[f"{subject}_tail"],
+                mu=np.zeros(len(record.start)),
                 chol=values[f"{subject}_regional_ratio"] * national,
                 dims=("region", "period"),
             )

@@ -7,6 +7,8 @@ import pandas as pd
 
 from bayes_fund.readers.places import countries
 
+MAJOR_SHARE = 0.5  # % of the world's CO2. Some thirty countries pass it, and emit nine tenths
+
 
 @dataclass(frozen=True)
 class Record:
@@ -17,6 +19,7 @@ class Record:
     income: np.ndarray  # growth per head, % a year
     co2: np.ndarray  # likewise
     gap: np.ndarray  # log of income per head over the USA's when the period starts, at PPP
+    minor: np.ndarray  # 1 where a country emits under `MAJOR_SHARE` when the period starts
     seen: dict[str, np.ndarray]  # by subject: the unbroken run of periods up to the latest
 
     @classmethod
@@ -24,11 +27,11 @@ class Record:
         """From rows in the layout of `data/growth_record.csv`."""
         rows = rows[rows.end <= year]
         periods = rows.groupby("start").end.first().iloc[::-1]
-        income, co2, gap = (
+        income, co2, gap, share = (
             rows.pivot(index="code", columns="start", values=name)
             .reindex(index=countries().codes, columns=periods.index)
             .to_numpy()
-            for name in ("income_growth", "co2_growth", "gap")
+            for name in ("income_growth", "co2_growth", "gap", "co2_share")
         )
         known = {"growth": np.isfinite(income), "intensity": np.isfinite(income + co2)}
         return cls(
@@ -37,6 +40,7 @@ class Record:
             np.nan_to_num(income),
             np.nan_to_num(co2),
             np.nan_to_num(gap),
+            (share < MAJOR_SHARE).astype(float),
             {subject: x.cumprod(axis=1).astype(float) for subject, x in known.items()},
         )
 
