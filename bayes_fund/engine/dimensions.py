@@ -31,6 +31,7 @@ LEADING = (
     "growth_country_1[IND]",
     "water_income_elasticity mortality_southeast_asia warming_pattern",
     "climate_sensitivity",
+    "value_of_life_income_elasticity",
 )
 # These decide most countries' costs. Each has its interactions with the first of `LEADING`, weighed.
 BY_REGION = {
@@ -38,13 +39,16 @@ BY_REGION = {
     "water_benchmark": (0, 2, 0, 1, 16),
     "agriculture_level_square": (0, 8, 0, 1),
     "fertilisation_benchmark": (0, 2, 0, 1),
+    "agriculture_level_linear": (0, 2, 0, 1),
+    "growth_region_1": (4, 1, 1, 4),
+    "population_early_region": (2, 1),
 }
 # A country's own fortunes scale its cost. Each interacts with the first of `LEADING`, and then with
-# its region's elements of `BY_REGION`.
+# its region's elements of `BY_REGION`. Countries hardly interact, so they may share a dimension.
 BY_COUNTRY = {
-    "population_early_country": ((16, 8, 2, 1), (8, 1, 16, 1)),
-    "growth_country_1": ((16, 2, 2, 16), (8, 1, 16, 2)),
-    "population_late_country": ((8, 4, 1, 1), (4, 0, 8, 0)),
+    "population_early_country": ((16, 8, 2, 1), (8, 1, 16, 1, 2, 1, 1)),
+    "growth_country_1": ((16, 2, 2, 16), (8, 1, 16, 2, 2, 4, 0)),
+    "population_late_country": ((8, 4, 1, 1), (4, 0, 8, 0, 1, 0, 0)),
 }
 INDEX_BITS = 17  # enough for the most draws, in two scrambles
 CANDIDATES = 1024
@@ -110,13 +114,16 @@ def _assigned(again: bool) -> dict[tuple[str, str], int]:
             found[name, label] = leading[-1]
     for name, weights in BY_REGION.items():
         for region in sorted(REGIONS, key=lambda x: x != "CHI"):  # China's matter most
-            found[name, region] = take(leading[: len(weights)], weights)
+            if (name, region) not in found:
+                found[name, region] = take(leading[: len(weights)], weights)
     places = countries()
     for name, (first, regional) in {} if again else BY_COUNTRY.items():
         for code, k in zip(places.codes, places.region_index, strict=True):
             partners = leading[: len(first)] + [found[x, list(REGIONS)[k]] for x in BY_REGION]
+            own = [found[x, code] for x in BY_COUNTRY if (x, code) in found]
             if (name, code) not in found:
-                found[name, code] = take(partners, (*first, *regional), alone=False)
+                weights = (*first, *regional, *[4] * len(own))
+                found[name, code] = take(partners + own, weights, alone=False)
     return found
 
 
