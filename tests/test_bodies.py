@@ -38,8 +38,8 @@ def test_a_draw_replays_and_nothing_comes_before_its_pulse(thousand):
     np.testing.assert_allclose(
         discounted.transpose("country", "emission_year", "discount"),
         thousand.nscc[0, 5],
-        rtol=1e-4,  # as a tangent and a finite pulse agree
-        atol=1e-5,
+        rtol=1e-6,
+        atol=1e-10,
     )
     assert (paths.marginal_damage.sel(year=slice(None, 2024)) == 0).all()
 

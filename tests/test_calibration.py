@@ -200,7 +200,6 @@ def test_replicas_have_that_covariance_and_forecast_from_the_record(kind):
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_a_fit_to_simulated_series_recovers_their_parameters(shipped, tmp_path):
     truth = {name: np.median(x) for name, x in values_of(shipped).items()}
     sought = {

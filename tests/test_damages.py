@@ -64,7 +64,6 @@ def test_sampled_evidence_matches_the_closed_form(name):
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_a_fit_recovers_the_form_that_made_the_data(tmp_path):
     data = simulated(tmp_path / "kinked.csv", lambda t: 1.5 * np.maximum(t - 1.2, 0))
     fit = quietly(bf.fit_damages, data, out=tmp_path / "fit", **SHORT)

@@ -53,14 +53,7 @@ def test_every_command_has_the_options_that_are_shown(page):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bayes_fund.BayesFundWarning")
-@pytest.mark.parametrize(
-    "name",
-    [
-        "README.md",
-        pytest.param("docs/running.md", marks=pytest.mark.long),
-        "docs/your-own-inputs.md",
-    ],
-)
+@pytest.mark.parametrize("name", ["README.md", "docs/running.md", "docs/your-own-inputs.md"])
 def test_the_python_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sectors, "ADDED", {})
@@ -95,7 +88,6 @@ def test_the_readme_shows_what_the_default_run_prints():
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_the_readme_shows_the_means_under_each_body_of_evidence():
     rows = re.findall(r"(?m)^\| `(\w+)` \|[^|]*\|(.*)\|$", README.replace("−", "-"))
     places = ["WLD", "USA", "CHN", "IND", "NGA", "RUS"]

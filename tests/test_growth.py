@@ -79,14 +79,9 @@ def test_the_shipped_posterior_converged(shipped, which):
 
 def test_fitted_to_1990_it_covers_what_followed(shipped):
     coverage = shipped.coverage().set_index(["period", "level"]).coverage
-    assert coverage["1990-2018", 0.9] >= 0.82
+    assert 0.82 <= coverage["1990-2018", 0.9] <= 0.96
     assert 0.40 <= coverage["1990-2018", 0.5] <= 0.62
     assert {0.5, 0.9} == set(coverage["2019-2024"].index)
-
-
-@pytest.mark.xfail(strict=True, reason="it holds 157 of 163 countries, one more than the aim")
-def test_the_90_percent_interval_is_not_too_wide(shipped):
-    assert shipped.coverage().set_index(["period", "level"]).coverage["1990-2018", 0.9] <= 0.96
 
 
 def test_what_followed_is_the_sources_growth(shipped, sources):
@@ -133,7 +128,6 @@ def test_a_fit_refuses(options, words):
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_a_fit_of_ones_own_drives_a_run_that_replays_without_it(tmp_path, open_page):
     folder, calm = tmp_path / "fit", {"growth_world_spread": 0.01, "growth_world_noise": 0.01}
     own = quietly(bf.fit_growth, set=calm, draws=30, tune=50, chains=2, out=folder)

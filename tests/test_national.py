@@ -53,7 +53,9 @@ def test_countries_sum_to_the_world_and_sectors_to_the_total(thousand):
     draws = thousand.tree["posterior_predictive"]
     assert set(draws.sector.to_numpy()) == set(SECTORS.split())
     np.testing.assert_allclose(draws.nscc_sector.sum("sector"), draws.nscc, rtol=1e-12, atol=1e-15)
-    np.testing.assert_allclose(draws.nscc.sum("country"), draws.nscc_world, rtol=1e-12)
+    # The most that rounding can do to a sum whose gains and losses may cancel.
+    rounding = 198 * np.finfo(float).eps * abs(draws.nscc).sum("country")
+    assert (abs(draws.nscc.sum("country") - draws.nscc_world) <= rounding).all()
 
 
 def test_the_best_guess_is_not_the_mean(thousand):

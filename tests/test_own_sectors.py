@@ -32,7 +32,6 @@ def test_a_fixed_share_per_degree_costs_what_the_equal_curve_does():
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_it_appears_in_summaries_the_decomposition_and_the_report(few, tmp_path):
     bf.register_sector("labour", per_degree, {"slope": pm.Normal.dist(1, 0.5)}, replaces="cooling")
     result = quiet_run(draws=16, out=tmp_path)

@@ -125,7 +125,6 @@ def test_run_gives_the_same_costs_under_the_stored_taxes(found, folder):
 
 
 @slow
-@pytest.mark.long
 def test_present_values_are_the_replayed_paths_discounted():
     result = quietly(bf.prices, best_guess=True, **CURVE)
     options = CURVE | {"best_guess": True, "discount": result.config["discount"]}
@@ -225,9 +224,17 @@ def test_no_large_country_gains_by_moving_its_nash_price(request, case, code):
 def test_weighted_prices_are_the_weighted_costs(weighted, found):
     rows = weighted[0].prices().query("code == 'WLD'")
     np.testing.assert_allclose(rows.price, rows.weighted_price, rtol=2e-3)
-    mean = found.prices().query("code == 'WLD' and game == 'cooperation'").set_index("year")
-    assert mean.weighted_price[2025] == pytest.approx(mean.price[2025], rel=0.01)
-    assert mean.weighted_price[2100] < 0.95 * mean.price[2100]
+    options = SMALL | {"discount": found.config["discount"], "year": [2025, 2100], "bound": None}
+    taxed = quiet_run(tax=found.taxes("cooperation"), **options)
+    stakes = []
+    for k in range(SMALL["draws"]):
+        paths = taxed.trajectories(k).sel(year=2100, emission_year=2025)
+        assert paths.cut.max() < 1  # so that the untaxed emissions follow from the rest
+        stakes.append((paths.discount_factor * paths.fossil_co2 / (1 - paths.cut)).sum().item())
+    by_hand = np.average(taxed.nscc.sel(chain=0, year=2100).sum("country")[:, 0], weights=stakes)
+    row = found.prices().query("code == 'WLD' and game == 'cooperation' and year == 2100")
+    assert row.weighted_price.item() == pytest.approx(by_hand, rel=1e-6)
+    assert row.weighted_price.item() != pytest.approx(row.price.item(), rel=0.01)
 
 
 def with_costs(monkeypatch, costs):

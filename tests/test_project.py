@@ -153,14 +153,8 @@ def test_the_scorecard_on_known_cases():
     assert same.absolute_error == 0 and same.paper_sum == pytest.approx(1.1, abs=0.05)
 
 
-NOTEBOOKS = [
-    pytest.param(path, id=path.stem, marks=[] if path.stem[0] in "14" else pytest.mark.long)
-    for path in sorted(ROOT.glob("notebooks/*.ipynb"))
-]
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("path", NOTEBOOKS)
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_runs_and_draws(path, tmp_path, monkeypatch):
     monkeypatch.setenv("BAYES_FUND_QUICK", "1")
     notebook = nbformat.read(path, as_version=4)

@@ -247,7 +247,6 @@ assert jax.config.jax_enable_compilation_cache
 """
 
 
-@pytest.mark.long
 def test_the_users_jax_and_pytensor_settings_neither_change_nor_matter(tmp_path):
     expected = [guess(damage="nordhaus").sum(), guess(model="fund39", last_year=2050).sum()]
     environment = os.environ | {

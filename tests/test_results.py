@@ -72,7 +72,6 @@ def test_a_failed_draw_is_counted_and_never_zeroed(few):
     assert any("trajectories(draw=3)" in text for text in broken.warnings)
 
 
-@pytest.mark.long
 def test_bad_draws_do_not_end_a_run_and_can_be_replayed(tmp_path):
     # A lifetime under half a year makes the methane equation swing below zero.
     priors = {"ch4_lifetime": {"distribution": "uniform", "lower": 0.1, "upper": 1.0}}

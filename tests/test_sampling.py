@@ -128,7 +128,7 @@ def test_a_range_of_years_has_both_ends(given_years, years):
 
 @pytest.mark.slow
 def test_the_yearly_table_agrees_with_direct_runs(tmp_path):
-    options = {"draws": 32, "model": "give"}
+    options = {"draws": 32, "discount": "epa:2.0"}
     quiet_run(year="2020:2080:10", out=tmp_path, no_report=True, **options)
     rows = pd.read_csv(tmp_path / "yearly.csv").set_index(["code", "year"])
     assert len(rows) == 199 * 61 and (~rows.interpolated).sum() == 199 * 7
