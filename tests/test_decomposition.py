@@ -56,7 +56,7 @@ def test_indices_of_ranks_ignore_a_heavy_tail():
 def test_the_sectoral_model(tmp_path, capsys):
     fixed = {"heating_benchmark": 0.004, "heating_income_elasticity": 0.8}
     with pytest.warns(bf.BayesFundWarning, match="cannot be told apart"):
-        result = bf.decompose(draws=32, set=fixed, out=tmp_path)
+        result = bf.decompose(model="posterior_v1", draws=32, set=fixed, out=tmp_path)
     assert "576 model runs" in capsys.readouterr().err
     rows = result.indices().set_index(["group", "code"]).sort_index()
     assert (rows.loc["heating"].filter(like="order") == 0).all().all()

@@ -225,14 +225,14 @@ def test_weighted_prices_are_the_weighted_costs(weighted, found):
     rows = weighted[0].prices().query("code == 'WLD'")
     np.testing.assert_allclose(rows.price, rows.weighted_price, rtol=2e-3)
     options = SMALL | {"discount": found.config["discount"], "year": [2025, 2100], "bound": None}
-    taxed = quiet_run(tax=found.taxes("cooperation"), **options)
+    taxed = quiet_run(tax=found.taxes("nash"), **options)
     stakes = []
     for k in range(SMALL["draws"]):
-        paths = taxed.trajectories(k).sel(year=2100, emission_year=2025)
-        assert paths.cut.max() < 1  # so that the untaxed emissions follow from the rest
-        stakes.append((paths.discount_factor * paths.fossil_co2 / (1 - paths.cut)).sum().item())
-    by_hand = np.average(taxed.nscc.sel(chain=0, year=2100).sum("country")[:, 0], weights=stakes)
-    row = found.prices().query("code == 'WLD' and game == 'cooperation' and year == 2100")
+        paths = taxed.trajectories(k).sel(year=2100, emission_year=2025, country="CHN")
+        assert paths.cut < 1  # so that the untaxed emissions follow from the rest
+        stakes.append((paths.discount_factor * paths.fossil_co2 / (1 - paths.cut)).item())
+    by_hand = np.average(taxed.nscc.sel(chain=0, year=2100, country="CHN")[:, 0], weights=stakes)
+    row = found.prices().query("code == 'CHN' and game == 'nash' and year == 2100")
     assert row.weighted_price.item() == pytest.approx(by_hand, rel=1e-6)
     assert row.weighted_price.item() != pytest.approx(row.price.item(), rel=0.01)
 

@@ -71,6 +71,7 @@ def test_priors_are_funds_own_and_their_mode_its_best_guess(sources):
 def test_draws_follow_their_distributions():
     values, fitted = {}, {"volcanic_efficacy"}  # only a calibration has it
     fitted |= {f"{x}_{y}" for x in ("growth", "intensity") for y in ("mean", "tail")}  # or a fit
+    fitted |= {f"intensity_minor_{x}" for x in ("mean", "spread", "memory", "noise")}
     models = [{"model": "fund39"}, {"model": "posterior_v1", "climate": "prior"}]
     models += [
         {"climate": "prior", "damage": x} for x in ("give", "burke", "kalkuhl_wenz", "coacch")
