@@ -1,6 +1,9 @@
 """Summaries, groups, and what is stored."""
 
 import json
+import pickle
+import subprocess
+import sys
 
 import arviz as az
 import numpy as np
@@ -137,6 +140,19 @@ def test_a_large_result_is_read_from_disk(few, tmp_path, monkeypatch):
     assert not large.nscc.variable._in_memory
     large.save(tmp_path, report=False)
     pd.testing.assert_frame_equal(bf.load(tmp_path).sector_summary(), few.sector_summary())
+    for copied in (large.nscc.copy(), pickle.loads(pickle.dumps(large.nscc))):
+        np.testing.assert_array_equal(copied, few.nscc)
+
+
+@pytest.mark.slow
+def test_a_command_that_leaves_a_large_result_open_ends_cleanly(few, tmp_path):
+    few.save(tmp_path, report=False)
+    script = (
+        "import bayes_fund.cli, bayes_fund.storage.stored as stored\n"
+        "stored.IN_MEMORY_BYTES = 0\n"
+        "bayes_fund.cli.main()"
+    )
+    subprocess.run([sys.executable, "-c", script, "summary", tmp_path], check=True)
 
 
 @pytest.mark.parametrize("limit", [0, 2**30])

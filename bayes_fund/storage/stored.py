@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import os
 from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
@@ -70,16 +69,13 @@ def finish_move(folder: Path) -> None:
 
 
 def _opened(file: Path) -> xr.DataTree:
-    """Through a handle of our own. Given a path, xarray may hand back a file that was replaced."""
-    handle = file.open("rb")
-    try:
-        tree = xr.open_datatree(handle, engine="h5netcdf", cache=False)
-        if os.fstat(handle.fileno()).st_size < IN_MEMORY_BYTES:
-            tree.load().close()
-            handle.close()
-    except BaseException:
-        handle.close()
-        raise
+    # Without its common lock, xarray shares no handle, and so cannot hand back a replaced file.
+    # h5py has a lock of its own. A Python file object will not do: HDF5 then reads number by
+    # number, and crashes at exit if it is still open.
+    tree = xr.open_datatree(file, engine="h5netcdf", cache=False, lock=False)
+    if file.stat().st_size < IN_MEMORY_BYTES:
+        with tree:
+            tree.load()
     return tree
 
 
