@@ -87,7 +87,8 @@ def _signatures() -> np.ndarray:
         for k in range(1, most + 1)
     )
     rows = np.asarray(sum(digits))
-    return np.hstack([rows[:, : 2**bits] for bits in JUDGED_BITS])
+    # Floats multiply faster, and exactly here: every sum is a whole number far below 2^53.
+    return np.hstack([rows[:, : 2**bits] for bits in JUDGED_BITS]).astype(float)
 
 
 @cache
@@ -101,7 +102,7 @@ def _assigned(again: bool) -> dict[tuple[str, str], int]:
         nonlocal earlier
         # Every earlier dimension counts a little, so that no two parameters move together.
         unevenness = signatures @ (earlier + 16 * np.array(weights, int) @ signatures[partners])
-        unevenness[kept] = np.iinfo(np.int64).max
+        unevenness[kept] = np.inf
         best = int(unevenness.argmin())
         earlier = earlier + signatures[best]
         kept.extend([best] * alone)
