@@ -3,6 +3,7 @@
 import re
 import shlex
 
+import pandas as pd
 import pytest
 import typer
 
@@ -97,3 +98,27 @@ def test_the_readme_shows_the_means_under_each_body_of_evidence():
     for body, cells in rows:
         shown = [float(x) for x in cells.split("|")]
         assert shown == [float(f"{x:.2g}") for x in means[body][places]], body
+
+
+@pytest.mark.slow
+def test_the_readme_shows_the_worlds_cost_on_epas_terms():
+    mean = quiet_run(model="give", year=2020).summary("WLD")["mean"].item()
+    assert f"gives the world {mean:.0f} US$" in README
+
+
+@pytest.mark.slow
+def test_the_manual_sets_our_gases_warming_beside_gives(sources):
+    tonnes = pd.Series({"CO2": 1e9 * 44 / 12, "CH4": 1e6, "N2O": 1e6 * 44 / 28})  # GIVE's pulses
+    trials = pd.read_csv(sources / "evidence/check_give_trials.csv").query("2020 <= year <= 2120")
+    theirs = trials.groupby(["trial", "gas"]).pulse_response_c.sum().unstack() / tonnes
+    runs = {gas: quiet_run(model="give", year=2020, gas=gas, best_guess=True) for gas in theirs}
+    ours = {
+        gas: run.trajectories().marginal_warming.sel(year=slice(2120)).sum().item()
+        for gas, run in runs.items()
+    }
+    for gas in ("CH4", "N2O"):
+        ratios = theirs[gas] / theirs.CO2
+        row = (
+            f"| {gas} | {ours[gas] / ours['CO2']:.0f} | {ratios.min():.0f} to {ratios.max():.0f} |"
+        )
+        assert row in (ROOT / "docs/evidence.md").read_text("utf-8")
