@@ -301,7 +301,7 @@ JOBS = {
 @pytest.mark.parametrize("name", JOBS)
 def test_it_shows_progress_resumes_and_runs_on_dask(name, tmp_path, monkeypatch, capsys):
     distributed = pytest.importorskip("distributed")
-    options, run, calls = {"draws": 32, "batch_size": 16}, Job.run, []
+    options, run, calls = {"draws": 40}, Job.run, []
 
     def stopping(job, batch):
         calls.append(batch.name)
@@ -315,7 +315,7 @@ def test_it_shows_progress_resumes_and_runs_on_dask(name, tmp_path, monkeypatch,
             JOBS[name](tmp_path, out=tmp_path, no_report=True, workers=1, **options)
         resumed = JOBS[name](tmp_path, out=tmp_path, no_report=True, workers=1, **options)
     shown = capsys.readouterr().err
-    assert "Resuming" in shown and "32/32" in shown and calls.count(calls[0]) == 1
+    assert "Resuming" in shown and "40/40" in shown and calls.count(calls[0]) == 1
     inside = {"processes": False, "n_workers": 1, "dashboard_address": None}
     with distributed.LocalCluster(**inside) as cluster:
         remote = JOBS[name](tmp_path, scheduler=cluster.scheduler_address, quiet=True, **options)

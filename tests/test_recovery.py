@@ -41,10 +41,10 @@ def wait_for_batches(out, count, running):
         time.sleep(0.01)
 
 
-@pytest.mark.parametrize(("workers", "batch_size"), [(1, 1), (2, 9), (3, 1000)])
-def test_workers_and_batch_size_do_not_change_the_draws(few, workers, batch_size):
-    other = quiet_run(draws=FEW, workers=workers, batch_size=batch_size)
-    xr.testing.assert_equal(other.tree, few.tree)
+@pytest.mark.parametrize(("workers", "batch_size"), [(1, 1), (2, 41), (3, 1000)])
+def test_workers_and_batch_size_do_not_change_the_draws(unbroken, workers, batch_size):
+    other = quiet_run(draws=DRAWS, workers=workers, batch_size=batch_size)
+    xr.testing.assert_equal(other.tree, unbroken.tree)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
@@ -67,9 +67,8 @@ def test_a_full_disk_keeps_the_earlier_result_and_the_finished_batches(few, tmp_
     few.save(tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     options = {
-        "draws": FEW,
+        "draws": 2 * FEW,
         "seed": 1,
-        "batch_size": 8,
         "out": tmp_path,
         "force": True,
         "no_report": True,
@@ -188,12 +187,10 @@ def test_a_cluster_gives_the_same_draws_even_when_a_worker_is_killed(unbroken, c
     address, processes = cluster
     out = tmp_path / "out"
     with ThreadPoolExecutor(1) as pool:
-        run = pool.submit(
-            quiet_run, draws=DRAWS, batch_size=16, scheduler=address, out=out, no_report=True
-        )
-        wait_for_batches(out, 4, run.running)
+        run = pool.submit(quiet_run, draws=DRAWS, scheduler=address, out=out, no_report=True)
+        wait_for_batches(out, 2, run.running)
         processes[0].kill()
-        assert len(list(out.glob(".unfinished/*.npz"))) < DRAWS // 16
+        assert len(list(out.glob(".unfinished/*.npz"))) < DRAWS // 32
         xr.testing.assert_equal(run.result().tree, unbroken.tree)
     remote, local = (
         quietly(bf.decompose, draws=16, damage="bma", scheduler=x) for x in (address, None)

@@ -9,7 +9,7 @@ from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import Arrays
 
 # Draws per call. It never varies, so every draw meets the same instructions and rounds alike.
-WIDTH = 16
+WIDTH = 32
 IN_DOLLARS = ("anchor_income", "income_per_head", "world_income_per_head")
 
 
