@@ -43,7 +43,8 @@ class Program(Protocol):
     def rehearse(self) -> None:
         """Raise if it cannot run here."""
 
-    def __call__(self, arrays: Arrays) -> Arrays: ...
+    def __call__(self, arrays: Arrays, distinct: int | None = None) -> Arrays:
+        """Draws after the first `distinct` repeat the last of those, and need not be computed."""
 
 
 _programs: dict[str, Program] = {}

@@ -186,7 +186,7 @@ class Plan:
         for step in self.steps:
             getattr(step.function, "function", None)
 
-    def __call__(self, arrays: Arrays) -> Arrays:
+    def __call__(self, arrays: Arrays, distinct: int | None = None) -> Arrays:
         values, sizes = list(self.values), {DRAWS: 1, RUNS: 2}
         for k, (name, shape) in enumerate(zip(self.inputs, self.shapes, strict=True)):
             values[k] = arrays[name]
@@ -198,9 +198,8 @@ class Plan:
             for step in self.steps:
                 given = [values[k] for k in step.reads]
                 if isinstance(step.function, Loop):
-                    made = step.function(
-                        sizes, {k: values[x] for k, x in step.wanted.items()}, *given
-                    )
+                    wanted = {k: values[x] for k, x in step.wanted.items()}
+                    made = step.function(sizes, distinct or sizes[DRAWS], wanted, *given)
                 else:
                     made = step.function(*given)
                     made = made if isinstance(made, list) else [made]

@@ -135,9 +135,17 @@ class Loop:
         return np.asarray(differs.argmax(axis=0) * self.skips, np.int64)
 
     def __call__(
-        self, sizes: Mapping[int, int], wanted: Mapping[int, np.ndarray], years: int, *given: Any
+        self,
+        sizes: Mapping[int, int],
+        distinct: int,
+        wanted: Mapping[int, np.ndarray],
+        years: int,
+        *given: Any,
     ) -> list[Any]:
-        """As its PyTensor loop, but a record in `wanted` comes back indexed by those years."""
+        """As its PyTensor loop, but a record in `wanted` comes back indexed by those years.
+
+        It runs the first `distinct` draws, and the others repeat the last of them.
+        """
         drivers, states, records = self.counts
         years, pulses, block = int(years), sizes[PULSES], self.block
         given = (*given[: drivers + states], *given[drivers + states + records :])
@@ -166,7 +174,11 @@ class Loop:
         tables = [np.concatenate([start, zeroed]), *others]
         begins = self._begins(inputs[:drivers], years, pulses)
         where = (x for table in tables for x in (_address(table), len(table)))
-        self.function(base, _address(begins), sizes[DRAWS], years, pulses, *where)
+        self.function(base, _address(begins), min(distinct, sizes[DRAWS]), years, pulses, *where)
+        for k, shape in enumerate(self.shapes[len(inputs) :]):
+            if k in self.kept and DRAWS in shape and distinct < sizes[DRAWS]:
+                by_draw = np.moveaxis(outputs[k], (k < records) + shape.index(DRAWS), 0)
+                by_draw[distinct:] = by_draw[distinct - 1]
         for tensor in {tensor for tensor, _ in self.changes}:
             runs = np.moveaxis(outputs[tensor - len(inputs)], self.shapes[tensor].index(RUNS), 0)
             runs[1:] += runs[:1]

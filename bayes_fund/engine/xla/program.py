@@ -60,7 +60,7 @@ class XlaProgram:
         shapes = (x.shape for x in jax.tree.leaves(self._idle[0].args_info))
         self(dict(zip(self.inputs, map(np.zeros, shapes), strict=True)))
 
-    def __call__(self, arrays: Arrays) -> Arrays:
+    def __call__(self, arrays: Arrays, distinct: int | None = None) -> Arrays:
         try:
             executable = self._idle.pop()
         except IndexError:
