@@ -30,7 +30,7 @@ def race(contenders: Mapping[str, Contender], rounds: int = ROUNDS) -> dict[str,
 
 def engine(workers: int = 1, **options: object) -> Contender:
     """Drawing the parameters, running the model and gathering its outputs, once warm."""
-    job, batches = Job(prepare(options)), [Batch(x) for x in split(DRAWS * workers, 32)]
+    job, batches = Job(prepare(options)), [Batch(x) for x in split(DRAWS * workers, 64)]
     job.run(batches[0])
     return lambda: sum(1 for _ in Threads(workers).map(job, batches)), DRAWS * workers
 

@@ -301,7 +301,7 @@ JOBS = {
 @pytest.mark.parametrize("name", JOBS)
 def test_it_shows_progress_resumes_and_runs_on_dask(name, tmp_path, monkeypatch, capsys):
     distributed = pytest.importorskip("distributed")
-    options, run, calls = {"draws": 40}, Job.run, []
+    options, run, calls = {"draws": 40, "batch_size": 32}, Job.run, []
 
     def stopping(job, batch):
         calls.append(batch.name)

@@ -26,7 +26,7 @@ from tests.helpers import COMMAND, FEW, assert_same_draws, cli, guess, quiet_run
 
 pytestmark = pytest.mark.slow
 
-DRAWS = 240
+DRAWS = 300
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +41,7 @@ def wait_for_batches(out, count, running):
         time.sleep(0.01)
 
 
-@pytest.mark.parametrize(("workers", "batch_size"), [(1, 1), (2, 41), (3, 1000)])
+@pytest.mark.parametrize(("workers", "batch_size"), [(1, 1), (2, 71), (3, 1000)])
 def test_workers_and_batch_size_do_not_change_the_draws(unbroken, workers, batch_size):
     other = quiet_run(draws=DRAWS, workers=workers, batch_size=batch_size)
     xr.testing.assert_equal(other.tree, unbroken.tree)
@@ -57,7 +57,7 @@ def test_a_killed_run_resumes_to_the_same_result(unbroken, tmp_path, stop):
     assert b"Traceback" not in child.communicate()[1] and not (tmp_path / "result.nc").exists()
     with pytest.raises(bf.InputError, match=r"unfinished run with other options \(seed\)"):
         bf.run(draws=DRAWS, seed=1, out=tmp_path)
-    (tmp_path / ".unfinished/draws-0-32.npz").write_bytes(b"damaged")
+    (tmp_path / ".unfinished/draws-0-64.npz").write_bytes(b"damaged")
     assert "Resuming" in cli(*line).stderr
     xr.testing.assert_equal(bf.load(tmp_path).tree, unbroken.tree)
     assert {path.name for path in tmp_path.iterdir()} == {"result.nc", "summary.csv", "sectors.csv"}
@@ -69,6 +69,7 @@ def test_a_full_disk_keeps_the_earlier_result_and_the_finished_batches(few, tmp_
     options = {
         "draws": 2 * FEW,
         "seed": 1,
+        "batch_size": 32,
         "out": tmp_path,
         "force": True,
         "no_report": True,
@@ -187,7 +188,9 @@ def test_a_cluster_gives_the_same_draws_even_when_a_worker_is_killed(unbroken, c
     address, processes = cluster
     out = tmp_path / "out"
     with ThreadPoolExecutor(1) as pool:
-        run = pool.submit(quiet_run, draws=DRAWS, scheduler=address, out=out, no_report=True)
+        run = pool.submit(
+            quiet_run, draws=DRAWS, batch_size=32, scheduler=address, out=out, no_report=True
+        )
         wait_for_batches(out, 2, run.running)
         processes[0].kill()
         assert len(list(out.glob(".unfinished/*.npz"))) < DRAWS // 32

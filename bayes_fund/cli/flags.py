@@ -97,7 +97,7 @@ Quiet = Annotated[bool, _flag(OUTPUT, "", "No progress or notes; warnings still 
 Workers = Annotated[int | None, _flag(OUTPUT, "N", "Default: all cores.")]
 Scheduler = Annotated[str | None, _flag(OUTPUT, "ADDRESS", "Run on this Dask cluster.")]
 BatchSize = Annotated[
-    int | None, _flag(OUTPUT, "N", "Draws that are saved at a time. Default: 32.")
+    int | None, _flag(OUTPUT, "N", "Draws that are saved at a time. Default: 64.")
 ]
 
 ChainDraws = Annotated[int | None, _flag(WORLD, "N", "Draws per chain. Default: 1000.")]

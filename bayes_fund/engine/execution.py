@@ -31,7 +31,7 @@ class Execution(pydantic.BaseModel):
 
     workers: Annotated[Whole, Field(ge=1, le=256)] | None = None
     scheduler: str | None = None
-    batch_size: Annotated[Whole, Field(ge=1, le=1024)] = 32
+    batch_size: Annotated[Whole, Field(ge=1, le=1024)] = 64
     out: Path | None = None
     force: bool = False
     no_report: bool = False

@@ -54,7 +54,7 @@ class Trial:
 
     def by_sector(self, changes: Arrays) -> np.ndarray:
         """(country, rule, sector)."""
-        outputs = self.simulator.program(self.inputs | changes)
+        outputs = self.simulator.program(self.inputs | changes, 1)
         return np.stack([outputs[SECTOR + name][0, :, 0] for name in self.sectors], axis=-1)
 
     def cost(self, changes: Arrays) -> np.ndarray:
