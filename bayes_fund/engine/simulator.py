@@ -28,10 +28,10 @@ class Simulator:
         self.shapes = {name: x.shape for name, x in self.defaults.items()}
         self.program = compiler.compiled(experiment.structure(width), self.shapes, outputs)
 
-    def call(self, values: Arrays, count: int = 1) -> Arrays:
-        """The graph's outputs for `count` draws, up to `width`. Other values are the reference's."""
+    def call(self, values: Arrays) -> Arrays:
+        """The graph's outputs for up to `width` draws. Other parameters keep the reference's."""
         given = draws.graph_inputs(self.experiment, values, self.width)
-        return self.program(self.defaults | given, count)
+        return self.program(self.defaults | given, max(map(len, values.values()), default=1))
 
     def _priced(self, raw: Arrays) -> Arrays:
         """With any costs by sector stacked and summed, in the price year."""
@@ -50,12 +50,11 @@ class Simulator:
         results: Arrays = {}
         for start in range(0, count, self.width):
             part = slice(start, min(start + self.width, count))
-            size = part.stop - part.start
-            made = self._priced(self.call({name: x[part] for name, x in values.items()}, size))
+            made = self._priced(self.call({name: x[part] for name, x in values.items()}))
             for name, x in made.items():
                 if name not in results:
                     results[name] = np.empty((count, *x.shape[1:]))
-                results[name][part] = x[:size]
+                results[name][part] = x[: part.stop - part.start]
         return results
 
     def best_guess(self) -> Arrays:
