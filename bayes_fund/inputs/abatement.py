@@ -13,8 +13,8 @@ from bayes_fund.inputs.part import Joint, Part, Sources
 from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.priors import declared
 from bayes_fund.inputs.scenarios import BASE_YEAR, YEARS
+from bayes_fund.readers.opening.sheets import Source
 from bayes_fund.readers.places import countries
-from bayes_fund.readers.sheets import Source
 from bayes_fund.readers.taxes import Path, read_taxes
 
 CURVES = {

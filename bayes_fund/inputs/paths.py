@@ -11,14 +11,14 @@ import pandas as pd
 from bayes_fund.errors import InputError, warn
 from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.scenarios import BASE_YEAR, LAST_YEAR, YEARS
-from bayes_fund.readers import checks
-from bayes_fund.readers.faults import NOUNS
-from bayes_fund.readers.history import Evidence
-from bayes_fund.readers.meaning import Unit
+from bayes_fund.readers.choosing.selection import Selection
+from bayes_fund.readers.opening.sheets import name_of
 from bayes_fund.readers.places import countries
-from bayes_fund.readers.selection import Selection
-from bayes_fund.readers.series import LongTable, open_book, read_series, selected
-from bayes_fund.readers.sheets import name_of
+from bayes_fund.readers.series import checks
+from bayes_fund.readers.series.faults import NOUNS
+from bayes_fund.readers.series.history import Figures
+from bayes_fund.readers.series.meaning import Unit
+from bayes_fund.readers.series.reading import LongTable, open_book, read_series, selected
 from bayes_fund.readers.words import listed
 
 # How far from the scenario a value may lie before it is taken for a mistake of units.
@@ -128,7 +128,7 @@ def _account(table: LongTable, reading: str) -> str:
     return note + (f" Left out, as not modelled countries: {skipped}." if skipped else "")
 
 
-def _without_micronesia(table: LongTable, seen: Evidence) -> LongTable:
+def _without_micronesia(table: LongTable, seen: Figures) -> LongTable:
     """Where nothing else tells the UN's subregion from the country, its fivefold size does."""
     at = countries().codes.index("FSM")
     ratio = seen.ratio("people")
@@ -205,7 +205,7 @@ def users_paths(
     for kind in sources:
         tables[kind] = _positive(read_series(names[kind], plans[kind], kind, selection, BASE_YEAR))
     (population, per_head), notes = planned, list[str]()
-    weigh = partial(Evidence, first_year=BASE_YEAR, population=1e6 * population, income=per_head)
+    weigh = partial(Figures, first_year=BASE_YEAR, population=1e6 * population, income=per_head)
     if "population" in sources:
         population, note = _with_population(tables["population"], weigh, population)
         notes.append(note)

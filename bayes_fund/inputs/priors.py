@@ -12,7 +12,7 @@ import numpy as np
 from bayes_fund import bundled
 from bayes_fund.errors import InputError, choose, unknown
 from bayes_fund.inputs.distributions import ARGUMENTS, BOUNDS, Distribution
-from bayes_fund.readers.files import read_toml
+from bayes_fund.readers.opening.files import read_toml
 from bayes_fund.readers.places import REGIONS, Places, countries
 
 DESCRIPTION = ("fund_name", "meaning", "unit", "source", "group", "needs", "by")

@@ -12,7 +12,7 @@ from bayes_fund import bundled
 from bayes_fund.errors import InputError, choose, unknown
 from bayes_fund.inputs.options import DEFAULT_MODEL, Options, validated
 from bayes_fund.inputs.priors import normalised_priors, normalised_settings
-from bayes_fund.readers.files import read_toml
+from bayes_fund.readers.opening.files import read_toml
 
 MAX_CASES = 100  # emission years × discounting rules
 MAX_DRAW_CASES = 2_000_000

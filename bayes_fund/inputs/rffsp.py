@@ -11,7 +11,7 @@ import pandas as pd
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.paths import PLAUSIBLE_FACTOR, joined
 from bayes_fund.inputs.scenarios import BASE_YEAR, YEARS, Arrays, pathway_drivers
-from bayes_fund.readers.files import MAX_TABLE_BYTES
+from bayes_fund.readers.opening.files import MAX_TABLE_BYTES
 from bayes_fund.readers.places import countries
 
 FILE = re.compile(r"rffsp_pop_income_run_(\d+)\.feather")

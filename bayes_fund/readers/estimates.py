@@ -8,8 +8,8 @@ import pandas as pd
 
 from bayes_fund.bundled import table
 from bayes_fund.errors import InputError, choose, warn
-from bayes_fund.readers.selection import Selection
-from bayes_fund.readers.sheets import Source, name_of
+from bayes_fund.readers.choosing.selection import Selection
+from bayes_fund.readers.opening.sheets import Source, name_of
 from bayes_fund.readers.tables import read_table
 from bayes_fund.readers.words import listed, words
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bayes_fund.bundled import table
 from bayes_fund.errors import InputError
-from bayes_fund.readers.names import country_code, key, suggestion
+from bayes_fund.readers.locating.names import country_code, key, suggestion
 from bayes_fund.readers.words import words
 
 __all__ = [

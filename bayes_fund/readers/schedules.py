@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bayes_fund.errors import InputError, warn
-from bayes_fund.readers.headers import YEAR_COLUMNS, year_in
-from bayes_fund.readers.sheets import Source
+from bayes_fund.readers.labels.headers import YEAR_COLUMNS, year_in
+from bayes_fund.readers.opening.sheets import Source
 from bayes_fund.readers.tables import Table, read_table
 from bayes_fund.readers.words import listed, words
 
@@ -50,7 +50,7 @@ type Schedule = dict[str, dict[int, float]]  # tonnes of the gas itself, by gas 
 
 
 @dataclass(frozen=True)
-class Label:
+class AmountLabel:
     """What a header, or a cell of gases or units, says."""
 
     gas: str | None
@@ -60,7 +60,7 @@ class Label:
     rest: str
 
     @classmethod
-    def of(cls, text: str) -> "Label":
+    def of(cls, text: str) -> "AmountLabel":
         rest = JOINED.sub(r"\1 \2", words(text))
 
         def take(pattern: str) -> bool:
@@ -84,14 +84,16 @@ class Label:
 
 def _is_header(keys: list[str]) -> bool:
     if any(key in YEAR_COLUMNS for key in keys):
-        return any(Label.of(key).is_amount for key in keys)
+        return any(AmountLabel.of(key).is_amount for key in keys)
     return any(map(year_in, keys)) and any(key in GAS_COLUMNS for key in keys)
 
 
 def _amount_columns(table: Table, year: int | None, gas: int | None) -> list[int]:
     if year is None:
         return [at for at, name in enumerate(table.header) if year_in(name)]
-    labels = {at: Label.of(name) for at, name in enumerate(table.header) if at not in (year, gas)}
+    labels = {
+        at: AmountLabel.of(name) for at, name in enumerate(table.header) if at not in (year, gas)
+    }
     columns = [at for at, label in labels.items() if label.is_amount]
     of_gases = [at for at in columns if labels[at].gas and not TOTAL.fullmatch(table.keys[at])]
     if gas is None and of_gases and len({labels[at].gas for at in of_gases}) == len(of_gases):
@@ -107,7 +109,7 @@ def _amount_columns(table: Table, year: int | None, gas: int | None) -> list[int
 
 def _meaning(header: str, gas: str, unit: str, where: str) -> tuple[str, float, bool]:
     """The gas, the tonnes of it in one unit, and whether that is a CO2-equivalent."""
-    labels = [Label.of(text) for text in (header, gas, unit)]
+    labels = [AmountLabel.of(text) for text in (header, gas, unit)]
     equivalent = any(x.equivalent for x in labels)
     gases = {x.gas for x in labels if x.gas}
     if not equivalent and (len(gases) != 1 or (gas and not labels[1].gas)):
@@ -121,7 +123,7 @@ def _meaning(header: str, gas: str, unit: str, where: str) -> tuple[str, float, 
     as_element = any(re.search(rf"\b({element})\b", x.rest) for x in labels if x.mass)
     if (unit and not labels[2].mass) or re.sub(rf"\b({element})\b", "", labels[2].rest).strip():
         raise InputError(f"{where}: cannot read the unit '{unit}'. Write t, kt, Mt or Gt.")
-    brackets = (Label.of(x) for x in re.findall(r"[(\[]([^)\]]*)", header))
+    brackets = (AmountLabel.of(x) for x in re.findall(r"[(\[]([^)\]]*)", header))
     if any(x.rest for x in brackets) and not any(x.mass for x in labels):
         raise InputError(f"{where}: cannot read the header's unit. Write t, kt, Mt or Gt.")
     sizes = {(x.mass or 1) * x.multiple for x in labels if x.mass or x.multiple != 1}

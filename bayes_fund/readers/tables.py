@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bayes_fund.errors import InputError, warn
-from bayes_fund.readers import numbers
-from bayes_fund.readers.grids import Budget, Top, read_book
-from bayes_fund.readers.numbers import Cell, clean, text
-from bayes_fund.readers.selection import SHEET, Selection
-from bayes_fund.readers.sheets import Source, name_of, open_sheets
+from bayes_fund.readers.choosing.selection import SHEET, Selection
+from bayes_fund.readers.opening import numbers
+from bayes_fund.readers.opening.grids import Budget, Top, read_book
+from bayes_fund.readers.opening.numbers import Cell, clean, text
+from bayes_fund.readers.opening.sheets import Source, name_of, open_sheets
 from bayes_fund.readers.words import listed, words
 
 MAX_ROWS, MAX_CELLS = 200_000, 2_000_000

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bayes_fund.errors import InputError, warn
-from bayes_fund.readers.general import CODE_COLUMNS, NAME_COLUMNS, YEAR_COLUMNS, year_in
-from bayes_fund.readers.names import country_code
+from bayes_fund.readers.labels.columns import CODE_COLUMNS, NAME_COLUMNS, YEAR_COLUMNS, year_in
+from bayes_fund.readers.locating.names import country_code
+from bayes_fund.readers.opening.sheets import Source
 from bayes_fund.readers.places import countries
-from bayes_fund.readers.sheets import Source
 from bayes_fund.readers.tables import Table, read_table
 from bayes_fund.readers.words import listed, words
 

@@ -11,9 +11,9 @@ import pytest
 
 from bayes_fund.errors import BayesFundWarning, InputError
 from bayes_fund.inputs.experiment import prepare
-from bayes_fund.readers import names
-from bayes_fund.readers.aggregates import is_aggregate
 from bayes_fund.readers.estimates import read_estimates
+from bayes_fund.readers.locating import names
+from bayes_fund.readers.locating.aggregates import is_aggregate
 from bayes_fund.readers.places import countries, places_named
 from tests.helpers import ROOT
 from tests.tables import read, refusal, save

@@ -8,9 +8,10 @@ import openpyxl
 import pytest
 
 from bayes_fund.errors import InputError
-from bayes_fund.readers import melting, series, sheets, workbooks
-from bayes_fund.readers.files import read_toml
-from bayes_fund.readers.grids import Budget
+from bayes_fund.readers.opening import sheets, workbooks
+from bayes_fund.readers.opening.files import read_toml
+from bayes_fund.readers.opening.grids import Budget
+from bayes_fund.readers.series import melting, reading
 from tests.tables import read, refusal, save
 
 SMALL = [["country", 2030], ["IND", 151e7]]
@@ -62,7 +63,7 @@ def test_limits_name_themselves(tmp_path, monkeypatch):
     monkeypatch.setattr(melting, "MAX_VALUES", 10)
     assert "--select" in refusal(population=save(tmp_path, runs))
     assert read("run=run 0", population=save(tmp_path, runs)).changed == {"IND"}
-    monkeypatch.setattr(series, "Budget", lambda: Budget(rows=10))
+    monkeypatch.setattr(reading, "Budget", lambda: Budget(rows=10))
     assert "limit of 10 rows" in refusal(population=save(tmp_path, runs))
     monkeypatch.setattr(sheets, "MAX_TABLE_BYTES", 100)
     (tmp_path / "runs.gz").write_bytes(gzip.compress(runs.encode()))

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import bayes_fund as bf
 from bayes_fund.bundled import table
-from bayes_fund.readers import numbers, sheets
 from bayes_fund.readers.estimates import read_estimates
+from bayes_fund.readers.opening import numbers, sheets
 from bayes_fund.readers.places import countries
 from tests.helpers import write
 from tests.tables import read

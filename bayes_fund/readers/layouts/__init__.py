@@ -1,7 +1,7 @@
 """The publishers' layouts. A new one is a file here, and a line in `LAYOUTS`."""
 
-from bayes_fund.readers import general, headers
-from bayes_fund.readers.grids import Book, Grid, Top
+from bayes_fund.readers.labels import columns, headers
+from bayes_fund.readers.labels.plan import TablePlan
 from bayes_fund.readers.layouts import (
     eurostat,
     gapminder,
@@ -16,7 +16,7 @@ from bayes_fund.readers.layouts import (
     un_statistics,
     world_bank,
 )
-from bayes_fund.readers.plan import Plan
+from bayes_fund.readers.opening.grids import Book, Grid, Top
 from bayes_fund.readers.words import words
 
 # Every layout that recognises a header has its say, in this order.
@@ -45,10 +45,10 @@ def find_header(top: Top) -> int | None:
     return headers.find_bare_header(top) if found is None else found
 
 
-def plan_of(grid: Grid, book: Book) -> Plan:
+def plan_of(grid: Grid, book: Book) -> TablePlan:
     layouts = [layout for layout in LAYOUTS if layout.recognises(grid.keys)]
     glosses = [x.gloss for x in LAYOUTS if x.gloss and (x.travels or x in layouts)]
-    plan = general.draft(grid, book, glosses)
+    plan = columns.draft(grid, book, glosses)
     for layout in layouts:
         layout.amend(plan)
     return plan

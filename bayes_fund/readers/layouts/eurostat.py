@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bayes_fund.readers.grids import Grid
-from bayes_fund.readers.labels import Label, Role
-from bayes_fund.readers.plan import Layout, Plan
+from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
+from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.opening.grids import Grid
 from bayes_fund.readers.words import words
 
 VARIABLES = {
@@ -68,7 +68,7 @@ def _gloss(key: str, text: str) -> str | None:
     return None
 
 
-def _amend(plan: Plan) -> None:
+def _amend(plan: TablePlan) -> None:
     plan.set_roles(Role.NAME, *(key for key in plan.grid.keys if key.startswith(NAMING)))
     plan.no_country = r"(?:[A-Z]{2}[A-Z\d]{1,3}|[A-Z\d]+_\w+)(?::.*)?"  # NUTS regions, and groups
     plan.number = lambda cell: FLAGS.sub("", cell)
@@ -82,4 +82,4 @@ def _recognises(keys: list[str]) -> bool:
     return any(key == "geo" or key.startswith("geo ") for key in keys)
 
 
-LAYOUT = Layout(_recognises, _amend, _gloss, reshape=(_needs_reshaping, _reshape))
+LAYOUT = PublisherLayout(_recognises, _amend, _gloss, reshape=(_needs_reshaping, _reshape))

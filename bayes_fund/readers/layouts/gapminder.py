@@ -3,9 +3,9 @@
 import re
 from pathlib import PurePath
 
-from bayes_fund.readers.labels import Label, Role
-from bayes_fund.readers.numbers import Cell
-from bayes_fund.readers.plan import Layout, Plan
+from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
+from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.opening.numbers import Cell
 
 POWERS = {"k": 3, "K": 3, "M": 6, "B": 9, "TR": 12, "T": 12}
 FILES = {
@@ -27,7 +27,7 @@ def _recognises(keys: list[str]) -> bool:
     return bool({"country", "geo"} & set(keys)) and any(key.isdigit() for key in keys)
 
 
-def _amend(plan: Plan) -> None:
+def _amend(plan: TablePlan) -> None:
     before = plan.number or str
     plan.number = lambda cell: _number(str(before(cell)))
     name = "" if plan.roles else PurePath(plan.grid.source).name
@@ -36,4 +36,4 @@ def _amend(plan: Plan) -> None:
             plan.context.append(Label(Role.NAME, name, "the file's name", meaning))
 
 
-LAYOUT = Layout(_recognises, _amend)
+LAYOUT = PublisherLayout(_recognises, _amend)

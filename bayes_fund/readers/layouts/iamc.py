@@ -1,7 +1,7 @@
 """The IAMC template of IIASA's scenario databases, wide or long."""
 
-from bayes_fund.readers.plan import Layout
-from bayes_fund.readers.vocabulary import says
+from bayes_fund.readers.labels.plan import PublisherLayout
+from bayes_fund.readers.labels.vocabulary import says
 
 
 def _recognises(keys: list[str]) -> bool:
@@ -18,4 +18,4 @@ def _gloss(key: str, text: str) -> str | None:
     return None
 
 
-LAYOUT = Layout(_recognises, gloss=_gloss)
+LAYOUT = PublisherLayout(_recognises, gloss=_gloss)

@@ -1,7 +1,7 @@
 """The IMF's World Economic Outlook, in the layout of its old site and of its data portal."""
 
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.plan import Layout, Plan
+from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
+from bayes_fund.readers.labels.roles import Role
 
 SUBJECTS = {
     "LP": "population",
@@ -25,7 +25,7 @@ def _recognises(keys: list[str]) -> bool:
     return bool({"subject descriptor", "weo subject code", "obs measure"} & set(keys))
 
 
-def _amend(plan: Plan) -> None:
+def _amend(plan: TablePlan) -> None:
     # Its notes tell how each series was made, and name current and constant prices alike.
     kept = ("subject descriptor", "indicator", "units", "unit", "scale", "frequency")
     plan.set_roles(None, *(key for key in plan.grid.keys if key not in kept))
@@ -33,4 +33,4 @@ def _amend(plan: Plan) -> None:
         plan.set_roles(Role.NAME, "weo subject code", "series code")
 
 
-LAYOUT = Layout(_recognises, _amend, gloss=_gloss, travels=True)
+LAYOUT = PublisherLayout(_recognises, _amend, gloss=_gloss, travels=True)

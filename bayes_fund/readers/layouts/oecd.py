@@ -1,7 +1,7 @@
 """The OECD's older downloads: its indicator pages, and OECD.Stat."""
 
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.plan import Layout, Plan
+from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
+from bayes_fund.readers.labels.roles import Role
 
 CODES = {
     ("indicator", "POP"): "population",
@@ -20,7 +20,7 @@ def _recognises(keys: list[str]) -> bool:
     return "flag codes" in keys
 
 
-def _amend(plan: Plan) -> None:
+def _amend(plan: TablePlan) -> None:
     header = plan.grid.header
     if "INDICATOR" in header and "MEASURE" in header and "Country" not in header:
         plan.set_roles(Role.PART, "subject")
@@ -32,4 +32,4 @@ def _amend(plan: Plan) -> None:
     plan.set_roles(None, "unit code", "flags", "flag codes", "unit")  # its US Dollar may be at PPP
 
 
-LAYOUT = Layout(_recognises, _amend, lambda key, text: CODES.get((key, text)))
+LAYOUT = PublisherLayout(_recognises, _amend, lambda key, text: CODES.get((key, text)))

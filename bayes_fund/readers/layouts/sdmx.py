@@ -2,8 +2,8 @@
 
 import re
 
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.plan import Layout, Plan
+from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
+from bayes_fund.readers.labels.roles import Role
 
 MULTIPLIERS = {"0": "units", "1": "10^1", "2": "10^2", "3": "thousand", "4": "ten thousand"}
 MULTIPLIERS |= {"5": "hundred thousand", "6": "million", "9": "billion", "12": "trillion"}
@@ -41,7 +41,7 @@ def _recognises(keys: list[str]) -> bool:
     return any(key.startswith("obs value") for key in keys)
 
 
-def _amend(plan: Plan) -> None:
+def _amend(plan: TablePlan) -> None:
     keys = plan.grid.keys
     plan.set_roles(None, *(key for key in keys if re.fullmatch(ATTRIBUTES, key)))
     plan.set_roles(Role.NAME, *(key for key in keys if re.match(r"transaction|measure\b", key)))
@@ -52,4 +52,4 @@ def _amend(plan: Plan) -> None:
     plan.measures = {k: x for k, x in plan.measures.items() if k == first}
 
 
-LAYOUT = Layout(_recognises, _amend, gloss=_gloss)
+LAYOUT = PublisherLayout(_recognises, _amend, gloss=_gloss)

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.plan import Layout, Plan
+from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
+from bayes_fund.readers.labels.roles import Role
 
 NUMBERS = ("locid", "loc id", "location code", "locationid", "country code")
 COLUMNS = {
@@ -23,7 +23,7 @@ def _recognises(keys: list[str]) -> bool:
     )
 
 
-def _amend(plan: Plan) -> None:
+def _amend(plan: TablePlan) -> None:
     plan.un_number = plan.column(*NUMBERS)
     if set(COLUMNS) & set(plan.grid.keys):
         plan.name_measures(COLUMNS)
@@ -38,4 +38,4 @@ def _amend(plan: Plan) -> None:
         plan.context.append(replace(titles[-1], role=Role.NAME))
 
 
-LAYOUT = Layout(_recognises, _amend)
+LAYOUT = PublisherLayout(_recognises, _amend)

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from bayes_fund.readers.grids import Grid
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.plan import Layout, Plan
+from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
+from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.opening.grids import Grid
 
 
 def _recognises(keys: list[str]) -> bool:
@@ -21,7 +21,7 @@ def _reshape(grid: Grid) -> Grid:
     return replace(grid, header=["M49 code", "Country", *grid.header[2:]])
 
 
-def _amend(plan: Plan) -> None:
+def _amend(plan: TablePlan) -> None:
     plan.un_number = plan.column("m49 code", "area code m49")
     plan.set_roles(Role.NAME, "item")
     plan.set_roles(Role.UNIT, "element")
@@ -30,4 +30,4 @@ def _amend(plan: Plan) -> None:
         plan.assume("population in thousands")
 
 
-LAYOUT = Layout(_recognises, _amend, reshape=(_is_yearbook, _reshape))
+LAYOUT = PublisherLayout(_recognises, _amend, reshape=(_is_yearbook, _reshape))

@@ -2,8 +2,8 @@
 
 import re
 
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.plan import Layout, Plan
+from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
+from bayes_fund.readers.labels.roles import Role
 from bayes_fund.readers.words import words
 
 CODE = re.compile(r"(?<![A-Z.])(?:NY|SP)(?:[._][A-Z0-9]{2,6}){2,5}(?![A-Z0-9])", re.IGNORECASE)
@@ -43,7 +43,7 @@ def _recognises(keys: list[str]) -> bool:
     return "country code" in keys or "country name" in keys
 
 
-def _amend(plan: Plan) -> None:
+def _amend(plan: TablePlan) -> None:
     """DataBank names a single series only on its sheet of metadata, or below the table."""
     has_name = any(x.label for x in plan.measures.values()) or Role.NAME in plan.roles.values()
     for sheet, tops in {} if has_name else plan.book.others.items():
@@ -60,4 +60,4 @@ def _amend(plan: Plan) -> None:
         plan.context.append(plan.label(Role.NAME, below[0].text.split(",")[0], below[0].place))
 
 
-LAYOUT = Layout(_recognises, _amend, gloss=gloss, travels=True)
+LAYOUT = PublisherLayout(_recognises, _amend, gloss=gloss, travels=True)

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.numbers import clean, text
-from bayes_fund.readers.plan import Plan
-from bayes_fund.readers.selection import COLUMN, SHEET, Selection
+from bayes_fund.readers.choosing.selection import COLUMN, SHEET, Selection
+from bayes_fund.readers.labels.plan import TablePlan
+from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.opening.numbers import clean, text
 from bayes_fund.readers.words import listed, words
 
 PAST = re.compile(r"\b(estimates?|histor\w+|observed|actual|past)\b")
@@ -22,7 +22,9 @@ def _texts(cells: pd.Series) -> np.ndarray:
     return np.array([text(clean(x)) for x in raw.tolist()], object)[codes]
 
 
-def labels_of(cells: pd.DataFrame, plans: list[Plan], only: Role | None = None) -> pd.DataFrame:
+def labels_of(
+    cells: pd.DataFrame, plans: list[TablePlan], only: Role | None = None
+) -> pd.DataFrame:
     """For each cell of the long table, what the user could select it by; likeliest first."""
     parts, ranks = [], {SHEET: 2.0, COLUMN: 2.5}
     for number, part in cells.groupby("plan"):
@@ -52,7 +54,7 @@ def is_past(labels: pd.DataFrame) -> pd.Series:
     return labels.isin(past).any(axis=1)
 
 
-def way_on(cells: pd.DataFrame, plans: list[Plan], selection: Selection, kind: str) -> str:
+def way_on(cells: pd.DataFrame, plans: list[TablePlan], selection: Selection, kind: str) -> str:
     """What differs among `cells` of one country and year, and the option that chooses; or ""."""
     if len(cells) > SAMPLE:
         cells = cells.sort_values(["country", "year"], kind="stable").iloc[:SAMPLE]

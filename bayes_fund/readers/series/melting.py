@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError
-from bayes_fund.readers.faults import NOUNS
-from bayes_fund.readers.headers import year_in
-from bayes_fund.readers.labelling import Column, columns_of
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.locating import Locator
-from bayes_fund.readers.meaning import UNLABELLED, Meaning
+from bayes_fund.readers.labels.headers import year_in
+from bayes_fund.readers.labels.plan import TablePlan
+from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.locating.rows import Locator
 from bayes_fund.readers.places import countries
-from bayes_fund.readers.plan import Plan
+from bayes_fund.readers.series.cell_meanings import Column, columns_of
+from bayes_fund.readers.series.faults import NOUNS
+from bayes_fund.readers.series.meaning import UNLABELLED, Meaning
 from bayes_fund.readers.words import listed, shortened
 
 MAX_VALUES = 1_000_000
@@ -30,7 +30,7 @@ class Melted:
     is_cut: bool  # there were too many values, and these are the first countries'
 
 
-def _not_there(plans: list[Plan], kind: str) -> InputError:
+def _not_there(plans: list[TablePlan], kind: str) -> InputError:
     plan = plans[0]
     for column in [k for k, role in plan.roles.items() if role == Role.NAME][:1]:
         held = listed(filter(None, plan.grid.distinct(column, 1000)[1]), 5)
@@ -71,7 +71,7 @@ def _nearness(meaning: Meaning) -> tuple[bool, ...]:
     )
 
 
-def _years(plan: Plan, counts: np.ndarray) -> np.ndarray:
+def _years(plan: TablePlan, counts: np.ndarray) -> np.ndarray:
     """Each row's year in a long table; 0 where it has none, and does not count."""
     if plan.year is None:
         return np.zeros(len(counts), int)
@@ -84,7 +84,7 @@ def _years(plan: Plan, counts: np.ndarray) -> np.ndarray:
 
 
 def _check_rivals(
-    parts: list[tuple[Plan, Column, np.ndarray, np.ndarray]],
+    parts: list[tuple[TablePlan, Column, np.ndarray, np.ndarray]],
     meanings: list[Meaning],
     usable: np.ndarray,
 ) -> None:
@@ -104,7 +104,7 @@ def _check_rivals(
         raise InputError(str(first))
 
 
-def melt(plans: list[Plan], kind: str, chosen: Collection[str]) -> Melted:
+def melt(plans: list[TablePlan], kind: str, chosen: Collection[str]) -> Melted:
     meanings: list[Meaning] = []
     columns = [columns_of(plan, kind, chosen, meanings) for plan in plans]
     if not meanings:

@@ -2,11 +2,11 @@
 
 import re
 
-from bayes_fund.readers.grids import Top
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.names import country_code, english_code
-from bayes_fund.readers.numbers import is_number
-from bayes_fund.readers.vocabulary import says
+from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.vocabulary import says
+from bayes_fund.readers.locating.names import country_code, english_code
+from bayes_fund.readers.opening.grids import Top
+from bayes_fund.readers.opening.numbers import is_number
 from bayes_fund.readers.words import words
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from bayes_fund.readers.vocabulary import Says, says, spelt
+from bayes_fund.readers.labels.vocabulary import Says, says, spelt
 from bayes_fund.readers.words import shortened
 
 

@@ -34,7 +34,7 @@ def _us_prices(years: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Figures:
     """Some countries' values, and the scenario's paths by (year from `first_year`, country)."""
 
     cells: pd.DataFrame  # country, year, value; in that order, and above 0

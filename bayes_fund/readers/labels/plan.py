@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bayes_fund.readers.grids import Book, Grid
-from bayes_fund.readers.labels import Label, Role
-from bayes_fund.readers.numbers import Cell
+from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.opening.grids import Book, Grid
+from bayes_fund.readers.opening.numbers import Cell
 
 type IsHeader = Callable[[list[str]], bool]  # from the header's keys
 type Gloss = Callable[[str, str], str | None]  # from a column's key and a code in it, to words
@@ -23,7 +23,7 @@ class Measure:
 
 
 @dataclass
-class Plan:
+class TablePlan:
     grid: Grid
     book: Book
     places: list[int]  # the columns that say which country; codes before names
@@ -73,11 +73,11 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Layout:
+class PublisherLayout:
     """A publisher's way of laying out a table."""
 
     recognises: IsHeader
-    amend: Callable[[Plan], None] = lambda plan: None
+    amend: Callable[[TablePlan], None] = lambda plan: None
     gloss: Gloss | None = None
     travels: bool = False  # its codes are known in any table
     # A header in which the general reader would see no table, and what to make of it first.

@@ -8,22 +8,22 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError, warn
-from bayes_fund.readers.faults import NOUNS, OTHER
-from bayes_fund.readers.history import Evidence
-from bayes_fund.readers.meaning import UNLABELLED, Meaning, Unit
+from bayes_fund.readers.labels.vocabulary import says
 from bayes_fund.readers.places import countries
-from bayes_fund.readers.series import LongTable
-from bayes_fund.readers.vocabulary import says
+from bayes_fund.readers.series.faults import NOUNS, OTHER
+from bayes_fund.readers.series.history import Figures
+from bayes_fund.readers.series.meaning import UNLABELLED, Meaning, Unit
+from bayes_fund.readers.series.reading import LongTable
 from bayes_fund.readers.words import listed
 
-type Weigh = Callable[[pd.DataFrame], Evidence]
+type Weigh = Callable[[pd.DataFrame], Figures]
 type Dollars = Callable[[Unit], float | None]  # 1995 US$ per unit, if only growth does not count
 
 WHOLE = 0.85  # of the scenario's population, above which a table is taken for no part of it
 SAY_UNIT = "add a column 'unit' that says '{}'"
 
 
-def _population_unit(meaning: Meaning, seen: Evidence) -> Unit:
+def _population_unit(meaning: Meaning, seen: Figures) -> Unit:
     ratio = seen.ratio("people").median()
     # The first of equals wins, and so does the hint where the scenario has nothing to compare.
     unit = min((meaning.hinted, meaning.unit), key=lambda x: abs(np.log(ratio * (x.scale or 1))))
@@ -32,7 +32,7 @@ def _population_unit(meaning: Meaning, seen: Evidence) -> Unit:
     return unit
 
 
-def _gdp_unit(name: str, meaning: Meaning, seen: Evidence, dollars: Dollars) -> Unit:
+def _gdp_unit(name: str, meaning: Meaning, seen: Figures, dollars: Dollars) -> Unit:
     unit = meaning.hinted
     is_titled_population = meaning.suspicion and meaning.suspicion.reason == OTHER.format(
         NOUNS["gdp"]
@@ -83,7 +83,7 @@ def settle_units(table: LongTable, weigh: Weigh, dollars: Dollars) -> list[Unit]
     return units
 
 
-def check_growth(table: LongTable, seen: Evidence, per_head: bool) -> None:
+def check_growth(table: LongTable, seen: Figures, per_head: bool) -> None:
     """GDP whose level does not count could be anything, so it must behave as GDP does."""
     name, used = table.source, [table.meanings[k] for k in seen.cells.meaning.unique()]
     is_total = all(x.unit.scale > 1e3 or "total" in x.title.lower() for x in used)
@@ -141,7 +141,7 @@ def check_file_name(table: LongTable, units: list[Unit]) -> None:
         )
 
 
-def check_levels(table: LongTable, seen: Evidence, to: str) -> None:
+def check_levels(table: LongTable, seen: Figures, to: str) -> None:
     """`seen` is in the scenario's units. A mistake of definition is smaller than one of units."""
     ratio = seen.ratio(to)
     years = seen.firsts.year.to_numpy() - seen.first_year

@@ -4,7 +4,9 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from bayes_fund.readers.faults import (
+from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.vocabulary import HARMLESS, OTHER_SUBJECTS
+from bayes_fund.readers.series.faults import (
     INFLATION,
     NOUNS,
     OTHER,
@@ -13,8 +15,6 @@ from bayes_fund.readers.faults import (
     loose_fault,
     own_fault,
 )
-from bayes_fund.readers.labels import Label, Role
-from bayes_fund.readers.vocabulary import HARMLESS, OTHER_SUBJECTS
 
 UNLABELLED = 2  # the tier of a series that none of its own labels names
 PLAIN_POPULATION = re.compile(

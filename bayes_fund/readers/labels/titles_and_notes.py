@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_fund.readers.grids import NOTE, line
-from bayes_fund.readers.headers import HEADERS, MAX_LABELS
-from bayes_fund.readers.labels import Label, Role
-from bayes_fund.readers.names import country_code, english_code
-from bayes_fund.readers.numbers import is_missing, is_number, text
-from bayes_fund.readers.plan import Plan
-from bayes_fund.readers.vocabulary import says
+from bayes_fund.readers.labels.headers import HEADERS, MAX_LABELS
+from bayes_fund.readers.labels.plan import TablePlan
+from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.vocabulary import says
+from bayes_fund.readers.locating.names import country_code, english_code
+from bayes_fund.readers.opening.grids import NOTE, line
+from bayes_fund.readers.opening.numbers import is_missing, is_number, text
 from bayes_fund.readers.words import words
 
 EDGE_ROWS = 100  # at the end of a table, where notes are looked for
 MARKED = re.compile(r"\d[\d.,]* ?(?:[KMBT]R?|[a-rt-z]{1,4})")  # a number with a suffix or flag
 
 
-def take_notes(plan: Plan) -> None:
+def take_notes(plan: TablePlan) -> None:
     """Rows of words before the first country or after the last are units and notes."""
     grid, count = plan.grid, len(plan.grid.cells)
     keep = np.ones(count, bool)
@@ -46,7 +46,7 @@ def take_notes(plan: Plan) -> None:
             plan.context.append(plan.label(Role.TITLE, heading, "a heading"))
 
 
-def context(plan: Plan) -> list[Label]:
+def context(plan: TablePlan) -> list[Label]:
     grid, labels = plan.grid, []
     for row in filter(any, grid.titles):
         cells = list(filter(None, row))

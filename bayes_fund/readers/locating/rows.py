@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError
-from bayes_fund.readers import names
-from bayes_fund.readers.aggregates import is_aggregate
-from bayes_fund.readers.grids import Grid
+from bayes_fund.readers.labels.plan import TablePlan
+from bayes_fund.readers.locating import names
+from bayes_fund.readers.locating.aggregates import is_aggregate
+from bayes_fund.readers.opening.grids import Grid
 from bayes_fund.readers.places import GROUPS, countries
-from bayes_fund.readers.plan import Plan
 from bayes_fund.readers.words import listed, shortened, words
 
 MAX_NAMES = 5_000
@@ -44,7 +44,7 @@ class Locator:
     left_out: list[str] = field(default_factory=list)
     unknown: dict[str, str] = field(default_factory=dict)  # with where each first stands
 
-    def locate(self, plan: Plan, grid: Grid, counts: np.ndarray) -> np.ndarray:
+    def locate(self, plan: TablePlan, grid: Grid, counts: np.ndarray) -> np.ndarray:
         """Each row's index among the countries, or -1. Only a row that `counts` must be known."""
         columns = [*plan.places, plan.place_type, plan.un_number]
         found = [None if k is None else grid.distinct(k, MAX_NAMES + 1) for k in columns]

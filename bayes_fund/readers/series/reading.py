@@ -6,16 +6,19 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError, warn
-from bayes_fund.readers import choices, headers, layouts, numbers
-from bayes_fund.readers.grids import Book, Budget, read_book
-from bayes_fund.readers.labels import Role
-from bayes_fund.readers.meaning import Meaning
-from bayes_fund.readers.melting import MAX_VALUES, melt
-from bayes_fund.readers.names import english_code
+from bayes_fund.readers import layouts
+from bayes_fund.readers.choosing import alternatives
+from bayes_fund.readers.choosing.selection import Selection
+from bayes_fund.readers.labels import headers
+from bayes_fund.readers.labels.plan import TablePlan
+from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.locating.names import english_code
+from bayes_fund.readers.opening import numbers
+from bayes_fund.readers.opening.grids import Book, Budget, read_book
+from bayes_fund.readers.opening.sheets import Source, open_sheets
 from bayes_fund.readers.places import countries
-from bayes_fund.readers.plan import Plan
-from bayes_fund.readers.selection import Selection
-from bayes_fund.readers.sheets import Source, open_sheets
+from bayes_fund.readers.series.meaning import Meaning
+from bayes_fund.readers.series.melting import MAX_VALUES, melt
 from bayes_fund.readers.words import listed
 
 EXPECTED = (
@@ -33,7 +36,7 @@ class LongTable:
     kind: str
     cells: pd.DataFrame  # country (an index), year, value, meaning (an index); by country and year
     meanings: list[Meaning]
-    plans: list[Plan]
+    plans: list[TablePlan]
     listed: set[int]  # the countries that have a row, with or without values
     left_out: list[str]  # places that are no modelled country
 
@@ -73,7 +76,7 @@ def _no_table(name: str, book: Book, kind: str) -> InputError:
     )
 
 
-def selected(name: str, book: Book, kind: str, selection: Selection) -> list[Plan]:
+def selected(name: str, book: Book, kind: str, selection: Selection) -> list[TablePlan]:
     """The book's tables, with the rows that the user chose."""
     if not book.grids:
         raise _no_table(name, book, kind)
@@ -91,7 +94,7 @@ def selected(name: str, book: Book, kind: str, selection: Selection) -> list[Pla
 def _several(table: LongTable, cells: pd.DataFrame, selection: Selection) -> InputError:
     """`cells` give some country more than one value for a year."""
     cells = cells[cells.duplicated(WHEN, keep=False)]
-    if way := choices.way_on(cells, table.plans, selection, table.kind):
+    if way := alternatives.way_on(cells, table.plans, selection, table.kind):
         return InputError(f"{table.source} has more than one series of {table.kind}. {way}")
     distinct = cells.drop_duplicates([*WHEN, "cell"])
     later = [*distinct.index[distinct.duplicated(WHEN)], cells.index[-1]][0]
@@ -103,8 +106,8 @@ def _several(table: LongTable, cells: pd.DataFrame, selection: Selection) -> Inp
 
 
 def _check_scenarios(table: LongTable, selection: Selection) -> None:
-    labels = choices.labels_of(table.cells, table.plans, only=Role.SCENARIO)
-    future = ~choices.is_past(labels) & (labels != "").any(axis=1)
+    labels = alternatives.labels_of(table.cells, table.plans, only=Role.SCENARIO)
+    future = ~alternatives.is_past(labels) & (labels != "").any(axis=1)
     labels, cells = labels[future], table.cells[future]
     if len(kinds := labels.drop_duplicates()) < 2:
         return
@@ -162,7 +165,7 @@ def _parsed(table: LongTable, cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def read_series(
-    name: str, plans: list[Plan], kind: str, selection: Selection, first_year: int
+    name: str, plans: list[TablePlan], kind: str, selection: Selection, first_year: int
 ) -> LongTable:
     """A series that ends by `first_year` gives way to one that goes on."""
     melted = melt(plans, kind, selection.values(kind))

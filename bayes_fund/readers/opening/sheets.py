@@ -12,10 +12,15 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 
 from bayes_fund.errors import InputError
-from bayes_fund.readers import workbooks
-from bayes_fund.readers.files import MAX_TABLE_BYTES, decode, read_bytes, refuse_other_formats
-from bayes_fund.readers.grids import MAX_CELLS, Row, Sheet
-from bayes_fund.readers.numbers import clean
+from bayes_fund.readers.opening import workbooks
+from bayes_fund.readers.opening.files import (
+    MAX_TABLE_BYTES,
+    decode,
+    read_bytes,
+    refuse_other_formats,
+)
+from bayes_fund.readers.opening.grids import MAX_CELLS, Row, Sheet
+from bayes_fund.readers.opening.numbers import clean
 
 type Source = Path | str | pd.DataFrame
 

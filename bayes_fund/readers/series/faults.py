@@ -4,8 +4,16 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from bayes_fund.readers.labels import Label, Role
-from bayes_fund.readers.vocabulary import AGES, CURRENT, HARMLESS, POPULATION, SEXES, SUBGROUP, says
+from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.vocabulary import (
+    AGES,
+    CURRENT,
+    HARMLESS,
+    POPULATION,
+    SEXES,
+    SUBGROUP,
+    says,
+)
 from bayes_fund.readers.words import words
 
 TOTAL = re.compile(

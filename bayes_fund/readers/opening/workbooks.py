@@ -10,7 +10,7 @@ from html import unescape
 from typing import Any
 
 from bayes_fund.errors import InputError
-from bayes_fund.readers.grids import Row, Sheet
+from bayes_fund.readers.opening.grids import Row, Sheet
 
 # The library lays out every cell between a sheet's corners, filled or not.
 MAX_SHEET_SPAN = 20_000_000

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError, warn
-from bayes_fund.readers.numbers import Cell, clean, text
+from bayes_fund.readers.opening.numbers import Cell, clean, text
 from bayes_fund.readers.words import listed, shortened, words
 
 HEADER_SEARCH_ROWS = 50

@@ -3,9 +3,8 @@
 import re
 from dataclasses import replace
 
-from bayes_fund.readers import surroundings
-from bayes_fund.readers.grids import Book, Grid, Top
-from bayes_fund.readers.headers import (
+from bayes_fund.readers.labels import titles_and_notes
+from bayes_fund.readers.labels.headers import (
     CODE_COLUMNS,
     FREQUENCY,
     HEADERS,
@@ -20,10 +19,11 @@ from bayes_fund.readers.headers import (
     dated_name,
     year_in,
 )
-from bayes_fund.readers.labels import Label, Role
-from bayes_fund.readers.names import country_code
-from bayes_fund.readers.numbers import clean, is_missing, is_number, text
-from bayes_fund.readers.plan import Gloss, Measure, Plan
+from bayes_fund.readers.labels.plan import Gloss, Measure, TablePlan
+from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.locating.names import country_code
+from bayes_fund.readers.opening.grids import Book, Grid, Top
+from bayes_fund.readers.opening.numbers import clean, is_missing, is_number, text
 from bayes_fund.readers.words import words
 
 MAX_LABEL_COLUMNS = 40
@@ -50,7 +50,7 @@ def _is_numbers(rows: Top, column: int) -> bool:
     return bool(cells) and 2 * sum(map(is_number, cells)) > len(cells)
 
 
-def _measures(plan: Plan, keys: list[str]) -> dict[int, Measure]:
+def _measures(plan: TablePlan, keys: list[str]) -> dict[int, Measure]:
     header = plan.grid.header
     wide = {k: Measure(None, year) for k, name in enumerate(header) if (year := year_in(name))}
     long = {}
@@ -72,7 +72,7 @@ def _measures(plan: Plan, keys: list[str]) -> dict[int, Measure]:
     }
 
 
-def _role(plan: Plan, column: int, key: str) -> Role | None:
+def _role(plan: TablePlan, column: int, key: str) -> Role | None:
     known = next((role for role, names in HEADERS.items() if re.fullmatch(names, key)), None)
     sample = plan.grid.cells[column].iloc[:: max(1, len(plan.grid.cells) // 50)].tolist()
     rows = [[text(clean(x))] for x in sample]
@@ -96,18 +96,18 @@ def _frequency(key: str, label: str) -> str | None:
     return "annual" if is_yearly else None
 
 
-def _type_column(plan: Plan) -> int | None:
+def _type_column(plan: TablePlan) -> int | None:
     """By its header, or else because it calls some row a region."""
     asides = [k for k, role in plan.roles.items() if role == Role.ASIDE]
     calling = [k for k in asides if REGION_TYPES & set(map(words, plan.grid.distinct(k, 50)[1]))]
     return calling[0] if calling else plan.column(*TYPE_COLUMNS)
 
 
-def draft(grid: Grid, book: Book, glosses: list[Gloss]) -> Plan:
+def draft(grid: Grid, book: Book, glosses: list[Gloss]) -> TablePlan:
     keys = [column_key(name) for name in grid.header]
     places = _places(grid, keys)
     year = next((keys.index(key) for key in YEAR_COLUMNS if key in keys), None)
-    plan = Plan(
+    plan = TablePlan(
         grid,
         book,
         places,
@@ -118,11 +118,11 @@ def draft(grid: Grid, book: Book, glosses: list[Gloss]) -> Plan:
         glosses=[*glosses, _frequency],
     )
     plan.measures = _measures(plan, keys)
-    plan.context = surroundings.context(plan)
+    plan.context = titles_and_notes.context(plan)
     if places and plan.year is None and keys[places[0]] not in CODE_COLUMNS + NAME_COLUMNS:
         plan.context.append(plan.label(Role.TITLE, grid.header[places[0]], "the header"))
     if plan.measures:
-        surroundings.take_notes(plan)
+        titles_and_notes.take_notes(plan)
     for column, key in enumerate(keys):
         is_place = key in CODE_COLUMNS + NAME_COLUMNS and key not in ("area", "name", "code")
         if column not in (*places, plan.year, *plan.measures) and not is_place:

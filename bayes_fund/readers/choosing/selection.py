@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bayes_fund.errors import InputError
-from bayes_fund.readers.grids import Grid
+from bayes_fund.readers.opening.grids import Grid
 from bayes_fund.readers.words import listed, words
 
 TARGETS = ("population", "gdp", "data")

@@ -2,7 +2,7 @@
 
 import re
 
-from bayes_fund.readers.names import misspelt
+from bayes_fund.readers.locating.names import misspelt
 from bayes_fund.readers.words import words
 
 CODES = frozenset(

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError
-from bayes_fund.readers.headers import MAX_LABELS, column_key
-from bayes_fund.readers.labels import Label, Role
-from bayes_fund.readers.locating import combinations
-from bayes_fund.readers.meaning import Meaning, interpret
-from bayes_fund.readers.numbers import MISSING
-from bayes_fund.readers.plan import Plan
-from bayes_fund.readers.vocabulary import MUTE
+from bayes_fund.readers.labels.headers import MAX_LABELS, column_key
+from bayes_fund.readers.labels.plan import TablePlan
+from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.vocabulary import MUTE
+from bayes_fund.readers.locating.rows import combinations
+from bayes_fund.readers.opening.numbers import MISSING
+from bayes_fund.readers.series.meaning import Meaning, interpret
 from bayes_fund.readers.words import shortened
 
 MAX_SERIES = 20_000
@@ -37,13 +37,13 @@ def _is_mute(label: Label) -> bool:
     return label.role != Role.TITLE and said == MUTE
 
 
-def _too_many(plan: Plan) -> InputError:
+def _too_many(plan: TablePlan) -> InputError:
     return InputError(
         f"{plan.grid.source} has more than the limit of {MAX_SERIES:,} series. Choose with --select."
     )
 
 
-def _labels(plan: Plan, column: int) -> tuple[np.ndarray, list[Label | None]]:
+def _labels(plan: TablePlan, column: int) -> tuple[np.ndarray, list[Label | None]]:
     role, header = plan.roles[column], plan.grid.header[column]
     most = MAX_SERIES if role <= Role.PART else MAX_LABELS
     codes, texts = plan.grid.distinct(column, most)
@@ -57,7 +57,7 @@ def _labels(plan: Plan, column: int) -> tuple[np.ndarray, list[Label | None]]:
 
 
 def columns_of(
-    plan: Plan, kind: str, chosen: Collection[str], meanings: list[Meaning]
+    plan: TablePlan, kind: str, chosen: Collection[str], meanings: list[Meaning]
 ) -> list[Column]:
     """The columns that hold some `kind`, rightly or not. Their meanings join `meanings`."""
     grid = plan.grid

@@ -1,0 +1,1 @@
+"""Step 3: which country or group a name means."""

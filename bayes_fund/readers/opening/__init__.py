@@ -1,0 +1,1 @@
+"""Step 1: from a file, a workbook or a DataFrame to grids of cells."""

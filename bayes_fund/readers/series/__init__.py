@@ -1,0 +1,1 @@
+"""Step 5, for population and GDP: one checked value for each country and year."""
