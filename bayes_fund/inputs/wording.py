@@ -1,0 +1,184 @@
+"""Plain words for our identifiers: the one source of labels on pages, figures and in warnings.
+
+CSV files and Python's tables keep the identifiers. A name that is in no table here is a user's own,
+such as a folder or an added sector, and is shown as they wrote it.
+"""
+
+import re
+from collections.abc import Iterable
+
+from bayes_fund.readers.places import places_named
+
+POOLED = "pooled"
+
+# Each reads as a name, in a menu or after "under". Those that start with "The" are lowered in a
+# sentence by `in_sentence`.
+BODIES = {
+    POOLED: "All the evidence, pooled",
+    "sectoral": "FUND’s sectors",
+    "give": "GIVE’s sectors",
+    "sectors2026": "Recent sector studies",
+    "coacch": "COACCH’s regional curves",
+    "kalkuhl_wenz": "Kalkuhl and Wenz (2020)",
+    "burke": "Burke, Hsiang and Miguel (2015)",
+    "bma": "The average of fitted curves",
+    "bma_study": "The average of curves fitted by study",
+    "barrage_nordhaus": "Barrage and Nordhaus (2024)",
+    "howard_sterner": "Howard and Sterner (2017)",
+    "nordhaus_yang": "Nordhaus and Yang (1996)",
+    "weitzman2012": "Weitzman (2012)",
+}
+FORMS = {
+    "tol_parabolic": "Tol’s parabola",
+    "weitzman6": "Weitzman’s sixth power",
+    "weitzman7": "Weitzman’s seventh power",
+    "newbold_marten": "Newbold and Marten’s threshold",
+    "nordhaus": "Nordhaus’s square",
+    "hope": "Hope’s straight line",
+    "ploeg_withagen": "Van der Ploeg and Withagen’s exponential",
+    "tol_linear": "Tol’s two lines",
+}
+RECIPES = {
+    "posterior": "The standard model",
+    "posterior_v1": "The standard model of version 0.1.0",
+    "posterior_v2": "The standard model of version 0.2.0",
+    "give": "The GIVE-like model",
+    "give_v2": "The GIVE-like model of version 0.2.0",
+    "sectors2026": "The model of recent sector studies",
+    "fund39n": "Hwang and Tol’s national FUND",
+    "fund39": "FUND 3.9",
+}
+GASES = {
+    "CO2": "Carbon dioxide",
+    "CH4": "Methane",
+    "N2O": "Nitrous oxide",
+    "SF6": "Sulphur hexafluoride",
+}
+SCENARIOS = {
+    "convergence": "Converging incomes",
+    "ssp1": "Sustainability (SSP1)",
+    "ssp2": "Middle of the road (SSP2)",
+    "ssp3": "Regional rivalry (SSP3)",
+    "ssp4": "Inequality (SSP4)",
+    "ssp5": "Fossil-fuelled development (SSP5)",
+}
+EMISSIONS = {
+    "expected": "Emissions under the climate policy that experts expect",
+    "computed": "Emissions without climate policy",
+}
+INCOME_BASES = {"market": "Market exchange rates", "ppp": "Purchasing power parity"}
+# Sectors, groups of parameters and steps of a comparison, where the identifier is not plain enough.
+TOPICS = {
+    "aggregate": "The whole economy",
+    "cardiovascular": "Heart disease",
+    "respiratory": "Lung disease",
+    "co2_fertilisation": "CO2 fertilisation",
+    "dryland": "Lost land",
+    "wetland": "Lost wetland",
+    "extratropical_storms": "Storms outside the tropics",
+    "mortality": "Deaths",
+    "output": "Economic output",
+    "sea_level_rise": "Sea-level rise",
+    "vector_borne": "Vector-borne disease",
+    "damage_function": "Damage curve",
+    "growth_effect": "Effect on growth",
+    "rffsp_trajectory": "RFF-SP trajectory",
+    "evidence": "Choice of evidence",
+    "valuation": "Value of life and health",
+}
+# Parameters that pages name. Any other is its identifier with spaces.
+PARAMETERS = {
+    "growth_persistence": "Share of an effect on growth that lasts another year",
+}
+# The first words of labels that are no proper names, and so are lowered within a sentence.
+COMMON_STARTS = ("The ", "All ", "Recent ", "Emissions ")
+EMISSION_PATH = re.compile(r"ssp(\d)(\d)(\d)")
+
+
+def spaced(name: str) -> str:
+    """An identifier as words: "sea_level" is "Sea level"."""
+    text = re.sub(r"\b(co2|ch4|n2o|sf6|so2|gdp)\b", lambda x: x[0].upper(), name.replace("_", " "))
+    return capitalised(text)
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def in_sentence(label: str) -> str:
+    """A label of a body, a recipe or emissions, as it stands in the middle of a sentence."""
+    return label[0].lower() + label[1:] if label.startswith(COMMON_STARTS) else label
+
+
+def listed(labels: Iterable[str]) -> str:
+    """Such as "A, B and C"; with semicolons where a label has a comma or an "and" of its own."""
+    *first, last = labels
+    if not first:
+        return last
+    if any(", " in label or " and " in label for label in (*first, last)):
+        return f"{'; '.join(first)}; and {last}"
+    return f"{', '.join(first)} and {last}"
+
+
+def body(name: str) -> str:
+    """Of anything that `--damage` takes, and of the pool."""
+    return (BODIES | FORMS).get(name, name)
+
+
+def recipe(name: str) -> str:
+    return RECIPES.get(name.casefold(), name)
+
+
+def gas(name: str) -> str:
+    return GASES[name]
+
+
+def scenario(name: str) -> str:
+    return SCENARIOS[name]
+
+
+def emissions(name: str) -> str:
+    if path := EMISSION_PATH.fullmatch(name):
+        return f"Emissions of SSP{path[1]}-{path[2]}.{path[3]}"
+    return EMISSIONS.get(name, name)
+
+
+def income_basis(name: str) -> str:
+    return INCOME_BASES[name]
+
+
+def topic(name: str) -> str:
+    """Of a sector, a group of parameters, or a step of a comparison."""
+    return TOPICS.get(name) or spaced(name)
+
+
+def parameter(name: str) -> str:
+    return PARAMETERS.get(name) or spaced(name)
+
+
+def _whose_income(place: str, places: str) -> str:
+    if place.casefold() == "own":
+        return "each place’s own income"
+    known = places_named(places)
+    name = known.name(known.find(place))
+    return "the world’s income" if name == "World" else f"the income of {name}"
+
+
+def rule(spec: str, places: str = "countries") -> str:
+    """A checked discounting rule in a few words: "3% time preference, risk aversion 1"."""
+    kind, _, rest = spec.partition(":")
+    kind = kind.strip().casefold()
+    count = 2 if kind in ("ramsey", "equity") else 1
+    parts = [part.strip().replace("−", "-") for part in rest.split(",", count)]
+    rate = float(parts[0])
+    if kind == "constant":
+        return f"{100 * rate:g}% constant rate"
+    if kind == "epa":
+        label = f"US EPA’s {rate:g}% rule"
+    else:
+        label = f"{100 * rate:g}% time preference, risk aversion {float(parts[1]):g}"
+    if kind == "equity":
+        label += ", equity weights"
+    if len(parts) > count:
+        label += f", on {_whose_income(parts[count], places)}"
+    return label
