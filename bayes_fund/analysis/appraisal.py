@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayes_fund.analysis.joint_tables import SeveralRuns
 from bayes_fund.analysis.run import Groups, Names
-from bayes_fund.analysis.several import SeveralRuns
 from bayes_fund.analysis.summaries import Members
 from bayes_fund.inputs.scenarios import Arrays
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from bayes_fund.analysis import statistics
 from bayes_fund.analysis.formats import REFERENCE_RULE
+from bayes_fund.analysis.joint_tables import SeveralRuns, means
 from bayes_fund.analysis.run import Groups, Names
-from bayes_fund.analysis.several import SeveralRuns, means
 from bayes_fund.analysis.summaries import Members
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.storage.stored import described

@@ -8,9 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fund.analysis import statistics
+from bayes_fund.analysis.joint_tables import SeveralRuns, means
 from bayes_fund.analysis.liability import liabilities
 from bayes_fund.analysis.run import Groups, Names
-from bayes_fund.analysis.several import SeveralRuns, means
 from bayes_fund.analysis.summaries import Members
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.scenarios import Arrays

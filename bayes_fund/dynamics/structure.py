@@ -9,7 +9,7 @@ import numpy as np
 
 from bayes_fund.dynamics.climate.base import Climate
 from bayes_fund.dynamics.conditions import BASE_YEAR
-from bayes_fund.dynamics.damages.base import Evidence
+from bayes_fund.dynamics.damages.base import Body
 from bayes_fund.dynamics.discounting import RuleShape
 from bayes_fund.dynamics.economy.abatement import Abatement
 from bayes_fund.dynamics.economy.system import Economy
@@ -32,7 +32,7 @@ class Structure:
     climate: Climate
     economy: Economy
     abatement: Abatement
-    evidence: Evidence
+    evidence: Body
     rules: tuple[RuleShape, ...]
     draws: int
     tangent: bool = False  # whether the engine may take a pulse as a derivative of the base run

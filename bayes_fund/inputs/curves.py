@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bayes_fund import bundled
-from bayes_fund.dynamics.damages.base import Evidence
+from bayes_fund.dynamics.damages.base import Body
 from bayes_fund.dynamics.damages.curves import AggregateCurves
 from bayes_fund.inputs.part import Joint, Part
 from bayes_fund.inputs.registry import custom_curves
@@ -42,12 +42,12 @@ def names() -> tuple[str, ...]:
     return ("bma", *FITTED_FORMS, *published_names())
 
 
-def of_forms(forms: tuple[str, ...]) -> Part[Evidence]:
+def of_forms(forms: tuple[str, ...]) -> Part[Body]:
     evidence = AggregateCurves(forms, tuple(custom_curves(forms).items()))
     return Part(evidence, attributes={"damage_forms": list(forms)})
 
 
-def _published(name: str) -> Part[Evidence]:
+def _published(name: str) -> Part[Body]:
     row = bundled.table("published_damages").set_index("name").loc[name]
     values = {
         f"damage_{key}": float(x) for key, x in row[["a1", "a2", "exponent"]].dropna().items()
@@ -71,7 +71,7 @@ def _order(columns: Mapping[str, np.ndarray]) -> np.ndarray:
     return np.lexsort([last, columns["damage_form"]]).argsort()
 
 
-def _fitted(tree: xr.DataTree, only: str | None = None) -> Part[Evidence]:
+def _fitted(tree: xr.DataTree, only: str | None = None) -> Part[Body]:
     """All forms stay in the table, so that one compiled graph serves each and their average."""
     best: dict[str, dict[str, float]] = described(tree, "best_guess")
     forms = tuple(best)
@@ -101,7 +101,7 @@ def _fitted(tree: xr.DataTree, only: str | None = None) -> Part[Evidence]:
     )
 
 
-def load(choice: str) -> Part[Evidence]:
+def load(choice: str) -> Part[Body]:
     """`choice` is one of `names`, or a fit-damages result."""
     name = choice.casefold()
     if name in published_names():

@@ -10,7 +10,7 @@ import xarray as xr
 
 from bayes_fund.bundled import table
 from bayes_fund.dynamics.damages import BODIES
-from bayes_fund.dynamics.damages.base import WHOLE, About, Evidence
+from bayes_fund.dynamics.damages.base import WHOLE, About, Body
 from bayes_fund.dynamics.damages.curves import AggregateCurves
 from bayes_fund.errors import InputError, unknown
 from bayes_fund.inputs import curves, priors
@@ -80,7 +80,7 @@ def _assumption(name: str, options: Options) -> str:
     return f"{name} ~ {priors.with_priors(priors.declared(), own)[name].prior}"
 
 
-def _with_data(part: Part[Evidence], options: Options) -> Part[Evidence]:
+def _with_data(part: Part[Body], options: Options) -> Part[Body]:
     evidence, about = part.equations, part.equations.about
     constants: dict[str, Any] = {"income_elasticity": options.income_elasticity}
     for name, columns in evidence.reads.items():
@@ -102,15 +102,15 @@ def _with_data(part: Part[Evidence], options: Options) -> Part[Evidence]:
     )
 
 
-def _body(options: Options) -> Part[Evidence]:
+def _body(options: Options) -> Part[Body]:
     return Part(BODIES[options.damage].configured(options.model_dump()))
 
 
-def load(options: Options, sources: Sources) -> Part[Evidence]:
+def load(options: Options, sources: Sources) -> Part[Body]:
     part = _body(options) if options.damage in BODIES else curves.load(options.damage)
     return _with_data(part, options)
 
 
-def restore(options: Options, tree: xr.DataTree) -> Part[Evidence]:
+def restore(options: Options, tree: xr.DataTree) -> Part[Body]:
     forms = tuple(described(tree, "damage_forms"))
     return _with_data(curves.of_forms(forms) if forms else _body(options), options)

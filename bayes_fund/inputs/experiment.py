@@ -11,7 +11,7 @@ import xarray as xr
 
 from bayes_fund.bundled import digest
 from bayes_fund.dynamics.climate.base import Climate
-from bayes_fund.dynamics.damages.base import Evidence
+from bayes_fund.dynamics.damages.base import Body
 from bayes_fund.dynamics.economy.abatement import Abatement
 from bayes_fund.dynamics.economy.system import Economy
 from bayes_fund.dynamics.structure import Layout, Structure
@@ -52,7 +52,7 @@ class Experiment:
     climate: Part[Climate]
     economy: Part[Economy]
     abatement: Part[Abatement]
-    damages: Part[Evidence]
+    damages: Part[Body]
     parameters: Parameters  # those with a prior of their own
     joints: tuple[Joint, ...]
     rffsp: Trajectories | None

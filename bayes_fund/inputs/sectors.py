@@ -12,7 +12,7 @@ from pytensor.tensor.random.op import RandomVariable
 
 from bayes_fund.dynamics.damages import BODIES
 from bayes_fund.dynamics.damages.added import AddedSector, SectorInputs, WithAdded
-from bayes_fund.dynamics.damages.base import Evidence
+from bayes_fund.dynamics.damages.base import Body
 from bayes_fund.errors import InputError, choose
 from bayes_fund.inputs import priors
 from bayes_fund.inputs.options import Options
@@ -111,7 +111,7 @@ def settled(options: Options) -> tuple[Options, list[str]]:
     return options.model_copy(update={"sectors": tuple(dict.fromkeys(options.sectors))}), []
 
 
-def joined(part: Part[Evidence], names: Iterable[str]) -> Part[Evidence]:
+def joined(part: Part[Body], names: Iterable[str]) -> Part[Body]:
     """A stored run holds its sectors' names, never their code."""
     for name in (name for name in names if name not in ADDED):
         raise InputError(

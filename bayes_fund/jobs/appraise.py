@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fund.analysis import statistics, yearly
-from bayes_fund.analysis.several import means
+from bayes_fund.analysis.joint_tables import means
 from bayes_fund.dynamics.present_value import costs_and_weights
 from bayes_fund.engine import record
 from bayes_fund.engine.execution import Execution, session
@@ -22,7 +22,7 @@ from bayes_fund.inputs.recipes import TABLE_OPTIONS, resolve_options
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.jobs.common import command_line, stored
 from bayes_fund.jobs.keywords import Table
-from bayes_fund.jobs.several import Drawn, by_run, frames_in, refuse, rooted
+from bayes_fund.jobs.shared_draws import Drawn, by_run, frames_in, refuse, rooted
 from bayes_fund.readers.schedules import Schedule, columns_of, read_schedule
 from bayes_fund.readers.words import words
 from bayes_fund.results.appraisal import Appraisal

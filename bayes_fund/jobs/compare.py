@@ -15,8 +15,8 @@ from bayes_fund.engine.workers import Batch, Job
 from bayes_fund.inputs import bridge
 from bayes_fund.inputs.recipes import interventions
 from bayes_fund.jobs.common import command_line, stored
-from bayes_fund.jobs.several import Drawn, by_run, refuse, rooted
-from bayes_fund.jobs.sides import Compared, End, ends
+from bayes_fund.jobs.comparison_ends import Compared, End, ends
+from bayes_fund.jobs.shared_draws import Drawn, by_run, refuse, rooted
 from bayes_fund.results.comparison import Comparison
 from bayes_fund.storage.workspace import Workspace
 

@@ -20,7 +20,7 @@ from bayes_fund.inputs.recipes import interventions, resolve_options
 from bayes_fund.inputs.settings import fitting
 from bayes_fund.jobs.common import command_line, stored
 from bayes_fund.jobs.keywords import File
-from bayes_fund.jobs.several import Drawn, by_run, frames_in, refuse, rooted
+from bayes_fund.jobs.shared_draws import Drawn, by_run, frames_in, refuse, rooted
 from bayes_fund.results.evidence import Evidence
 from bayes_fund.storage.workspace import Workspace
 

@@ -30,7 +30,7 @@ def _listed(values: pd.Series) -> str:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Findings:
     costs: pd.DataFrame  # by damage, year, discount and code
     sectors: pd.DataFrame  # by year, discount, code and sector
 
@@ -73,12 +73,12 @@ class Evidence:
         return pd.DataFrame(rows, columns=["comparison", "damage", "statistic", "left", "right"])
 
 
-def _uncertainty(e: Evidence, damage: str) -> Verdict:
+def _uncertainty(e: Findings, damage: str) -> Verdict:
     mean, best = e.sums(damage, "mean"), e.sums(damage, "best_guess")
     return bool((mean > best).all()), f"means {_listed(mean)}; best guesses {_listed(best)}"
 
 
-def _sectors_give_less(e: Evidence) -> Verdict:
+def _sectors_give_less(e: Findings) -> Verdict:
     ours, tol = (
         pd.concat([e.sums(x, "mean"), e.sums(x, "best_guess")]) for x in ("sectoral", "tol_linear")
     )
@@ -87,19 +87,19 @@ def _sectors_give_less(e: Evidence) -> Verdict:
     ), f"means, then best guesses: {_listed(ours)}; against {_listed(tol)}"
 
 
-def _preferences(e: Evidence) -> Verdict:
+def _preferences(e: Findings) -> Verdict:
     sums = e.sums("sectoral", "mean")
     return bool((sums.diff().dropna() < 0).all()), f"{_listed(sums)} at (1%, 1), (3%, 1), (3%, 2)"
 
 
-def _leaders(e: Evidence) -> Verdict:
+def _leaders(e: Findings) -> Verdict:
     top = e.national().nlargest(3)
     return set(top.index) == {"CHN", "RUS", "USA"}, ", ".join(
         f"{code} {rounded(x)}" for code, x in top.items()
     )
 
 
-def _india(e: Evidence) -> Verdict:
+def _india(e: Findings) -> Verdict:
     mean, best, sectors = (
         e.national()["IND"],
         e.national(statistic="best_guess")["IND"],
@@ -110,28 +110,28 @@ def _india(e: Evidence) -> Verdict:
     return bool(mean < 0 and sectors.idxmin() == "co2_fertilisation"), text
 
 
-def _russia(e: Evidence) -> Verdict:
+def _russia(e: Findings) -> Verdict:
     mean, sectors = e.national()["RUS"], e.by_sector("RUS")
     text = f"mean {rounded(mean)}; largest loss {sectors.idxmax()}, {rounded(sectors.max())}"
     text += f"; water {rounded(sectors.water)}"
     return bool(mean > 0 and sectors.idxmax() == "water"), text
 
 
-def _follows_gdp(e: Evidence) -> Verdict:
+def _follows_gdp(e: Findings) -> Verdict:
     r = indicators()[INDICATORS].corrwith(e.national())
     return r.abs().idxmax() == "income", "correlations: " + ", ".join(
         f"{k} {x:.2f}" for k, x in r.items()
     )
 
 
-def _rises(e: Evidence) -> Verdict:
+def _rises(e: Findings) -> Verdict:
     early, late = (e.national(year=year) for year in YEARS)
     text = f"{rounded(early.sum())} to {rounded(late.sum())}; "
     text += f"higher in {(late > early).sum()} of {len(late)} countries"
     return bool(late.sum() > early.sum() and (late > early).mean() > 0.5), text
 
 
-def _elasticity(e: Evidence) -> Verdict:
+def _elasticity(e: Findings) -> Verdict:
     people = indicators()
     poorer = people.index[
         people.income_per_head < 1000 * people.income.sum() / people.population.sum()
@@ -144,7 +144,7 @@ def _elasticity(e: Evidence) -> Verdict:
     ), f"share of countries poorer than the world: {before:.0%} to {after:.0%}"
 
 
-CLAIMS: dict[str, Callable[[Evidence], Verdict]] = {
+CLAIMS: dict[str, Callable[[Findings], Verdict]] = {
     "Uncertainty raises the sum of the sectors": lambda e: _uncertainty(e, "sectoral"),
     "Uncertainty raises the sum under Tol's function": lambda e: _uncertainty(e, "tol_linear"),
     "The sectors give less than Tol's function": _sectors_give_less,
@@ -158,6 +158,6 @@ CLAIMS: dict[str, Callable[[Evidence], Verdict]] = {
 }
 
 
-def judge(evidence: Evidence) -> pd.DataFrame:
-    rows = [(claim, *test(evidence)) for claim, test in CLAIMS.items()]
+def judge(findings: Findings) -> pd.DataFrame:
+    rows = [(claim, *test(findings)) for claim, test in CLAIMS.items()]
     return pd.DataFrame(rows, columns=["claim", "holds", "evidence"])

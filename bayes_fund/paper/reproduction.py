@@ -16,7 +16,7 @@ from bayes_fund.inputs.discount import PAPER_RULES
 from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.paper import claims, scorecard
-from bayes_fund.paper.claims import ELASTIC, YEARS, Evidence
+from bayes_fund.paper.claims import ELASTIC, YEARS, Findings
 from bayes_fund.readers.places import WORLD, countries
 
 PRICE_YEAR = 1995  # FUND's own; the paper states none
@@ -73,14 +73,14 @@ def with_supported_sums(rows: pd.DataFrame) -> pd.DataFrame:
 
 class ReproductionTables(Tables):
     @cached_property
-    def _evidence(self) -> Evidence:
+    def _findings(self) -> Findings:
         costs = self.tree["costs"].to_dataset().to_dataframe(COST_KEYS).dropna(how="all")
         sectors = self.tree["sectors"].to_dataset().to_dataframe([*COST_KEYS[1:], "sector"])
-        return Evidence(costs.sort_index(), sectors.sort_index())
+        return Findings(costs.sort_index(), sectors.sort_index())
 
     def _sums(self, number: int) -> pd.DataFrame:
         rows = table("paper_sums").query("table == @number").drop(columns="table")
-        world = self._evidence.costs.xs((YEARS[0], WORLD), level=("year", "code"))
+        world = self._findings.costs.xs((YEARS[0], WORLD), level=("year", "code"))
         found = world.loc[list(zip(rows.damage, rows.discount, strict=True))].set_axis(rows.index)
         is_mean = rows.statistic == "mean"
         rows["ours"] = found["mean"].where(is_mean, found.best_guess)
@@ -93,7 +93,7 @@ class ReproductionTables(Tables):
 
     def _national(self, year: int, paper: pd.DataFrame | None = None) -> pd.DataFrame:
         rows = (
-            self._evidence.costs.loc["sectoral", year]
+            self._findings.costs.loc["sectoral", year]
             .drop(WORLD, level="code")
             .swaplevel()
             .sort_index()
@@ -121,7 +121,7 @@ class ReproductionTables(Tables):
 
     def _regions(self) -> pd.DataFrame:
         """Where the gap to Table A's best guess at (3%, 1) lies, and what our figure is made of."""
-        ours = self._evidence.sectors.best_guess.loc[YEARS[0], REFERENCE_RULE].unstack().drop(WORLD)
+        ours = self._findings.sectors.best_guess.loc[YEARS[0], REFERENCE_RULE].unstack().drop(WORLD)
         paper = scorecard.table_a().best_guess.unstack()[REFERENCE_RULE]
         rows = ours[MAIN_SECTORS].assign(
             other=ours.drop(columns=MAIN_SECTORS).sum(axis=1), ours=ours.sum(axis=1), paper=paper
@@ -145,8 +145,8 @@ class ReproductionTables(Tables):
             "scorecard": self._scorecard(*a),
             "scorecard_b": self._scorecard(*b),
             "regions": self._regions(),
-            "inequalities": self._evidence.inequalities(),
-            "claims": claims.judge(self._evidence),
+            "inequalities": self._findings.inequalities(),
+            "claims": claims.judge(self._findings),
             # Version 0.1.0 did not store them.
             **({"readings": self._readings()} if "readings" in self.tree.children else {}),
         }

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from bayes_fund.analysis.appraisal import AppraisalTables
 from bayes_fund.analysis.formats import describe_run, with_supported_digits
 from bayes_fund.readers.places import WORLD
-from bayes_fund.report import floating, question_text, style, views
+from bayes_fund.report import bar_charts, question_text, style, views
 from bayes_fund.report.canvas import canvas, world_map
 from bayes_fund.report.pages import Page
 from bayes_fund.storage.stored import described
@@ -67,14 +67,14 @@ def _context(result: AppraisalTables) -> dict[str, Any]:
     shown = ["best_guess", *["mean", "mcse", "q05", "q95"] * result._sampled]
     headings = ["Best guess", "Mean", "±", "5%", "95%"][: len(shown)]
     cases = [
-        floating.case(
+        bar_charts.case(
             {"year": result.base_year, "discount": x, "words": words[x]}
             | {"sentence": f"Discounted to {result.base_year} by {words[x]}."},
             views.select(rows, discount=x),
-            lambda place: floating.intervals(place, lambda row: row.gas, ALL),
-            lambda place: [floating.signed(getattr(place[-1], name)) for name in shown],
+            lambda place: bar_charts.intervals(place, lambda row: row.gas, ALL),
+            lambda place: [bar_charts.signed(getattr(place[-1], name)) for name in shown],
         )
-        for x in sorted(words, key=lambda x: x != rule)[: floating.MOST_CASES]
+        for x in sorted(words, key=lambda x: x != rule)[: bar_charts.MOST_CASES]
     ]
     read = views.select(result.schedule(), discount=rule).groupby("gas", sort=False)
     spans = read.agg(first=("year", "min"), last=("year", "max"), tonnes=("tonnes", "sum"))
@@ -88,7 +88,7 @@ def _context(result: AppraisalTables) -> dict[str, Any]:
         "worlds": views.select(worlds, gas=ALL),
         "spans": spans.assign(years=read.size(), value=gases).reset_index(),
         "interpolated": bool(result.schedule().interpolated.any()),
-        "data": floating.payload(rows, cases, len(words), prefix + result.unit, headings),
+        "data": bar_charts.payload(rows, cases, len(words), prefix + result.unit, headings),
     }
 
 

@@ -15,7 +15,7 @@ from bayes_fund.bundled import table
 from bayes_fund.errors import InputError
 from bayes_fund.readers.places import WORLD
 from bayes_fund.readers.words import shortened
-from bayes_fund.report import floating, question_text, style, views
+from bayes_fund.report import bar_charts, question_text, style, views
 from bayes_fund.report.canvas import canvas
 from bayes_fund.report.evidence import body_bars
 from bayes_fund.report.pages import Page, write_page
@@ -63,9 +63,9 @@ def _chart(result: Briefed, code: str) -> Figure:
     if isinstance(result, EvidenceTables):
         bars = [x._replace(label=_body(x.label)) for x in body_bars(rows)]
     else:
-        bars = floating.intervals(rows, lambda row: shortened(style.label(row.sector), 24))
+        bars = bar_charts.intervals(rows, lambda row: shortened(style.label(row.sector), 24))
     figure, axes = canvas(7, 0.6 + 0.21 * len(bars))
-    floating.draw(axes, bars, f"{result.unit} (a loss is positive)")
+    bar_charts.draw(axes, bars, f"{result.unit} (a loss is positive)")
     return figure
 
 
@@ -88,7 +88,7 @@ def _owed(result: Briefed, code: str, case: dict[str, Any]) -> dict[str, Any] | 
         "row": shown.iloc[-1],
         "each": shown[_central(result)].iloc[:-1],
         "word": word,
-        "tonnes": f"{floating.signed(net.emissions / per)} {prefix}tonnes",
+        "tonnes": f"{bar_charts.signed(net.emissions / per)} {prefix}tonnes",
     }
 
 

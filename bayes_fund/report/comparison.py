@@ -12,9 +12,9 @@ from bayes_fund.analysis.formats import describe_run, with_supported_digits
 from bayes_fund.errors import unknown
 from bayes_fund.readers.places import WORLD
 from bayes_fund.readers.words import shortened
-from bayes_fund.report import floating, question_text, style, views
+from bayes_fund.report import bar_charts, question_text, style, views
+from bayes_fund.report.bar_charts import Bar, signed
 from bayes_fund.report.canvas import canvas, world_map
-from bayes_fund.report.floating import Bar, signed
 from bayes_fund.report.pages import Page
 from bayes_fund.storage.stored import described
 
@@ -30,7 +30,7 @@ def _case(result: ComparisonTables, year: int | None, discount: str | None) -> d
 def _waterfall(result: ComparisonTables, ends: Any, steps: list[Any]) -> list[Bar]:
     def end(side: str, name: str, value: float) -> Bar:
         label = f"{side}: {name if len(name) < 18 else '…' + name[-16:]}"
-        return Bar(label, 0.0, value, math.nan, signed(value), floating.WHOLE)
+        return Bar(label, 0.0, value, math.nan, signed(value), bar_charts.WHOLE)
 
     def step(row: Any) -> Bar:
         colour, sign = (style.LOSS, "+") if row.change > 0 else (style.GAIN, "")
@@ -57,7 +57,7 @@ def waterfall(
     ends, steps = _shown(tables, **case)
     bars = _waterfall(result, next(ends.itertuples()), list(steps.itertuples()))
     title = f"{ends['name'].iloc[0]}: emitted in {case['year']}, {case['discount']}"
-    return floating.figure(bars, title, f"{result.unit}. The steps depend on their order.")
+    return bar_charts.figure(bars, title, f"{result.unit}. The steps depend on their order.")
 
 
 def difference_map(
@@ -80,7 +80,7 @@ def _page_case(
     for row in steps.itertuples():
         by_place[row.code].append(row)
     shown = ["a", "b", "difference", *["mcse"] * result._sampled]
-    return floating.case(
+    return bar_charts.case(
         at | {"words": described(result.tree, "rules")[at["discount"]]},
         ends,
         lambda place: _waterfall(result, place[0], by_place[place[0].code]),
@@ -92,7 +92,7 @@ def _context(result: ComparisonTables) -> dict[str, Any]:
     tables, headline = result._tables(), result._headline
     ends, steps = _shown(tables, code=WORLD, **headline)
     cases = [{"year": x, "discount": y} for x, y in product(*result._labels.values())]
-    shown = sorted(cases, key=lambda at: at != headline)[: floating.MOST_CASES]
+    shown = sorted(cases, key=lambda at: at != headline)[: bar_charts.MOST_CASES]
     headings = ["A", "B", "B less A", *["±"] * result._sampled]
     a, b = (describe_run(result._stages[k]["config"]) for k in (0, -1))
     return {
@@ -106,7 +106,7 @@ def _context(result: ComparisonTables) -> dict[str, Any]:
         "worlds": _shown(tables, code=WORLD)[0],
         "steps": steps.assign(step=steps.step.map(style.label)),
         "largest": max(steps.itertuples(), key=lambda x: abs(float(x.change)), default=None),
-        "data": floating.payload(
+        "data": bar_charts.payload(
             tables["differences.csv"],
             [_page_case(result, tables, at) for at in shown],
             len(cases),

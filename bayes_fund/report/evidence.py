@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from bayes_fund.analysis.evidence import JUDGEMENT, POOLED, EvidenceTables
 from bayes_fund.analysis.formats import headline_case, with_supported_digits
 from bayes_fund.readers.places import WORLD
-from bayes_fund.report import floating, question_text, style, views
+from bayes_fund.report import bar_charts, question_text, style, views
 from bayes_fund.report.canvas import canvas, world_map
 from bayes_fund.report.pages import Page
 from bayes_fund.storage.stored import described
@@ -27,8 +27,8 @@ SIGNS = {
 EMITTERS = 8  # in the page's table of liabilities
 
 
-def body_bars(rows: Any) -> list[floating.Bar]:
-    return floating.intervals(rows, lambda row: row.evidence, POOLED)
+def body_bars(rows: Any) -> list[bar_charts.Bar]:
+    return bar_charts.intervals(rows, lambda row: row.evidence, POOLED)
 
 
 def bodies(
@@ -43,7 +43,7 @@ def bodies(
     title = f"{result._places.name(code)}: emitted in {case['year']}, {case['discount']}"
     assumed = question_text.remarks(result).strip()
     caption = "\n".join(filter(None, [f"{result.unit}: {shown}", assumed]))
-    return floating.figure(body_bars(rows.itertuples()), title, caption)
+    return bar_charts.figure(body_bars(rows.itertuples()), title, caption)
 
 
 def agreement(
@@ -84,14 +84,14 @@ def pooled_map(
 
 def _payload(result: EvidenceTables, rows: pd.DataFrame) -> dict[str, Any]:
     pairs = list(product(*result._labels.values()))
-    shown = sorted(pairs, key=lambda x: x != headline_case(result.config))[: floating.MOST_CASES]
+    shown = sorted(pairs, key=lambda x: x != headline_case(result.config))[: bar_charts.MOST_CASES]
 
     def cells(place: list[Any]) -> list[str]:
         between = [f"{place[0].between:.0%}".replace("nan%", "")] if result._sampled else []
-        return [floating.signed(getattr(x, result._central)) for x in place] + between
+        return [bar_charts.signed(getattr(x, result._central)) for x in place] + between
 
     cases = [
-        floating.case(
+        bar_charts.case(
             {"year": year, "discount": rule, "words": described(result.tree, "rules")[rule]},
             with_supported_digits(views.select(rows, year=year, discount=rule)),
             body_bars,
@@ -100,7 +100,7 @@ def _payload(result: EvidenceTables, rows: pd.DataFrame) -> dict[str, Any]:
         for year, rule in shown
     ]
     headings = [*result._bodies, POOLED, *["Between"] * result._sampled]
-    return floating.payload(rows, cases, len(pairs), result.unit, headings)
+    return bar_charts.payload(rows, cases, len(pairs), result.unit, headings)
 
 
 def _liabilities(result: EvidenceTables, case: dict[str, Any]) -> pd.DataFrame:

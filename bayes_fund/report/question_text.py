@@ -7,7 +7,7 @@ from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.comparison import ORDER, ComparisonTables
 from bayes_fund.analysis.evidence import JUDGEMENT, POOLED, EvidenceTables
 from bayes_fund.analysis.formats import describe_run, with_supported_digits
-from bayes_fund.analysis.several import SeveralRuns
+from bayes_fund.analysis.joint_tables import SeveralRuns
 from bayes_fund.readers.places import WORLD
 from bayes_fund.report.text import aligned
 

@@ -7,7 +7,7 @@ import pandas as pd
 from bayes_fund.analysis.comparison import ComparisonTables
 from bayes_fund.readers.places import WORLD
 from bayes_fund.report import question_text
-from bayes_fund.results.several import ByPlace
+from bayes_fund.results.by_place import ByPlace
 
 if TYPE_CHECKING:
     from bayes_fund.report.pages import Page

@@ -8,7 +8,7 @@ from bayes_fund.analysis.evidence import EvidenceTables
 from bayes_fund.readers.places import WORLD
 from bayes_fund.report import question_text
 from bayes_fund.report.text import render
-from bayes_fund.results.several import ByPlace
+from bayes_fund.results.by_place import ByPlace
 
 if TYPE_CHECKING:
     from bayes_fund.report.pages import Page

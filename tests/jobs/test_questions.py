@@ -17,7 +17,7 @@ from bayes_fund.cli.commands import app
 from bayes_fund.engine.workers import Job
 from bayes_fund.inputs import bridge
 from bayes_fund.inputs.options import Options
-from bayes_fund.jobs.sides import ends
+from bayes_fund.jobs.comparison_ends import ends
 from bayes_fund.report.brief import write_brief
 from tests.helpers import FEW, MARKUP, ROOT, quiet_run, quietly, write
 

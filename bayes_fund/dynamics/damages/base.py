@@ -65,7 +65,7 @@ class About:
 
 
 @dataclass(frozen=True)
-class Evidence(Equations, ABC):
+class Body(Equations, ABC):
     about: ClassVar[About]
     bounded: ClassVar[bool] = False  # whether summaries clip its costs when no bound is given
     assumed: ClassVar[tuple[str, ...]] = ()  # parameters to show beside every result
@@ -107,3 +107,6 @@ class Evidence(Equations, ABC):
 
     def without(self, sectors: Collection[str]) -> Self:
         return replace(self, dropped=tuple(sorted({*self.dropped, *sectors})))
+
+
+Evidence = Body  # the former name, until nothing imports it

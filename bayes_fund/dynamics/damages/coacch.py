@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
-from bayes_fund.dynamics.damages.base import WHOLE, About, Damage, Evidence, Outcome, Setting
+from bayes_fund.dynamics.damages.base import WHOLE, About, Body, Damage, Outcome, Setting
 from bayes_fund.dynamics.damages.shapes import straight_lines
 from bayes_fund.dynamics.graph import Named, Tensor
 
@@ -43,7 +43,7 @@ def sea_level_loss(
 
 
 @dataclass(frozen=True)
-class Coacch(Evidence):
+class Coacch(Body):
     about = About(
         source="COACCH (van der Wijst et al. 2023), for 17 regions",
         covers="market output, from sector models run through a model of the world economy, with "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions, Society
-from bayes_fund.dynamics.damages.base import About, Damage, Evidence, Outcome, Setting
+from bayes_fund.dynamics.damages.base import About, Body, Damage, Outcome, Setting
 from bayes_fund.dynamics.graph import Named, Tensor, power, total
 
 type Curve = Callable[..., Tensor]
@@ -103,7 +103,7 @@ def national_loss(loss_pct: Tensor, relative: Tensor, income: Tensor) -> Tensor:
 
 
 @dataclass(frozen=True)
-class AggregateCurves(Evidence):
+class AggregateCurves(Body):
     """One curve for the whole loss, chosen in each draw from `forms`."""
 
     bounded = True  # as in the paper

@@ -10,7 +10,7 @@ from typing import Any, Self
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions, income_per_head
-from bayes_fund.dynamics.damages.base import About, Damage, Evidence, Outcome, Setting
+from bayes_fund.dynamics.damages.base import About, Body, Damage, Outcome, Setting
 from bayes_fund.dynamics.damages.fund.coast import Coast
 from bayes_fund.dynamics.damages.fund.evidence import FundSectors
 from bayes_fund.dynamics.damages.shapes import mean_warming, straight_lines
@@ -66,7 +66,7 @@ def farm_loss(points: Sequence[Tensor], warming: Tensor, share: Tensor) -> Tenso
 
 
 @dataclass(frozen=True)
-class Give(Evidence):
+class Give(Body):
     takes_sectors = True
     reads_yearly = ("death_rate",)
     about = About(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from bayes_fund.dynamics.damages.base import WHOLE, Evidence
+from bayes_fund.dynamics.damages.base import WHOLE, Body
 
 DATA_WARMING = 1.0  # °C
 BEYOND_THE_DATA = (
@@ -13,7 +13,7 @@ BEYOND_THE_DATA = (
 
 
 @dataclass(frozen=True)
-class Regression(Evidence):
+class Regression(Body):
     @property
     def sectors(self) -> tuple[str, ...]:
         return ("output",)

@@ -8,7 +8,7 @@ import numpy as np
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions, Society
-from bayes_fund.dynamics.damages.base import Damage, Evidence, Outcome, Setting
+from bayes_fund.dynamics.damages.base import Body, Damage, Outcome, Setting
 from bayes_fund.dynamics.damages.fund import impacts
 from bayes_fund.dynamics.damages.fund.agriculture import Agriculture
 from bayes_fund.dynamics.damages.fund.impacts import Sectors
@@ -51,7 +51,7 @@ def merged(countries: Society, membership: Tensor) -> Society:
 
 
 @dataclass(frozen=True)
-class FundSectors(Evidence):
+class FundSectors(Body):
     """FUND's coefficients were calibrated at market exchange rates, so they see those incomes.
 
     At purchasing power parity, each country's losses are then converted as its income is.

@@ -70,7 +70,7 @@ def case(
     bars: Callable[[list[Any]], list[Bar]],
     cells: Callable[[list[Any]], list[str]],
 ) -> dict[str, Any]:
-    """What `floating.js` needs of one year and rule: a chart and a table row for each place."""
+    """What `bar_charts.js` needs of one year and rule: a chart and a table row for each place."""
     places: dict[str, list[Any]] = {}
     for row in rows.itertuples():
         places.setdefault(str(row.code), []).append(row)

@@ -27,7 +27,7 @@ from bayes_fund.inputs.recipes import (
 )
 from bayes_fund.inputs.settings import fitting
 from bayes_fund.jobs.keywords import File
-from bayes_fund.jobs.several import frames_in
+from bayes_fund.jobs.shared_draws import frames_in
 from bayes_fund.storage.stored import described, open_result
 
 type Compared = File | RunTables

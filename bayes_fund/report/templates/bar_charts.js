@@ -1,5 +1,5 @@
 // A bar is [label, start, end, mark, text, colour].
-function floating(id, rows, caption) {
+function barChart(id, rows, caption) {
   const left = 118, right = WIDTH - 62, row = 26, bottom = 4 + row * rows.length;
   const all = rows.flatMap((bar) => bar.slice(1, 4)).filter((x) => x !== null);
   const low = Math.min(0, ...all), high = Math.max(0, ...all) || (low ? 0 : 1), x = scale(low, high, left + 10, right);
@@ -26,6 +26,6 @@ byId("search").addEventListener("input", drawPlaces);
 start(() => {
   const c = currentCase();
   if (c.sentence) byId("case-words").textContent = c.sentence;
-  floating("chart", c.charts[currentPlace()], data.caption);
+  barChart("chart", c.charts[currentPlace()], data.caption);
   drawPlaces();
 });
