@@ -44,20 +44,20 @@ def _against(axes: Any, indicator: str, cost: pd.Series, title: str = "") -> Non
 def figure_2(result: ReproductionTables) -> Figure:
     figure, grid = canvas(9, 6.2, 2, 2)
     for axes, indicator in zip(grid.flat, AXES, strict=True):
-        _against(axes, indicator, result._evidence.national())
+        _against(axes, indicator, result._findings.national())
     return figure
 
 
 def figure_3(result: ReproductionTables) -> Figure:
     figure, pair = canvas(9, 3.6, 1, 2)
     for axes, damage in zip(pair, ("tol_linear", "weitzman2012"), strict=True):
-        _against(axes, "income", result._evidence.national(damage), f"{damage}: ")
+        _against(axes, "income", result._findings.national(damage), f"{damage}: ")
     return figure
 
 
 def figure_4(result: ReproductionTables) -> Figure:
     figure, pair = canvas(9, 3.8, 1, 2)
-    best, mean = result._evidence.national(statistic="best_guess"), result._evidence.national()
+    best, mean = result._findings.national(statistic="best_guess"), result._findings.national()
     for axes, title, limit in zip(
         pair, ("All countries", "Means under 0.15"), (float("inf"), 0.15), strict=True
     ):
@@ -69,7 +69,7 @@ def figure_4(result: ReproductionTables) -> Figure:
 
 def figure_5(result: ReproductionTables) -> Figure:
     largest = claims.indicators().nlargest(20, "income")
-    means = pd.DataFrame({rule: result._evidence.national(rule=rule) for rule in PAPER_RULES})
+    means = pd.DataFrame({rule: result._findings.national(rule=rule) for rule in PAPER_RULES})
     figure, axes = canvas(8, 6.5)
     paired_bars(axes, means.loc[largest.index].rename(index=largest["name"]))
     axes.set_xlabel(MEAN)
@@ -77,7 +77,7 @@ def figure_5(result: ReproductionTables) -> Figure:
 
 
 def figure_6(result: ReproductionTables) -> Figure:
-    early, late = (result._evidence.national(year=year) for year in claims.YEARS)
+    early, late = (result._findings.national(year=year) for year in claims.YEARS)
     figure, (top, bottom) = canvas(8.5, 9, 2)
     per_head = early / (claims.indicators().population / 1000)
     world_map(top, per_head, f"Mean cost in 2025 ({UNIT} per billion people)")
@@ -95,7 +95,7 @@ def figure_7(result: ReproductionTables) -> Figure:
         ("tol_linear", 0, style.PALETTE[0], "o"),
         (claims.ELASTIC, claims.ELASTICITY, style.PALETTE[1], "^"),
     ):
-        cost = result._evidence.national(damage)
+        cost = result._findings.national(damage)
         text = f"Income elasticity {elasticity:g}: sum {cost.sum():.1f}"
         income = claims.indicators().income
         _scatter(
@@ -107,7 +107,7 @@ def figure_7(result: ReproductionTables) -> Figure:
 
 def figure_8(result: ReproductionTables) -> Figure:
     first = result.table("table_1").set_index("damage")
-    sums = pd.DataFrame({damage: result._evidence.sums(damage, "mean") for damage in first.index}).T
+    sums = pd.DataFrame({damage: result._findings.sums(damage, "mean") for damage in first.index}).T
     figure, axes = canvas(8, 6)
     paired_bars(axes, sums)
     axes.scatter(
