@@ -77,6 +77,8 @@ class Model:
 
         gaps = None if rule.net else year.outcome.income_gaps  # net income has them already
         earned = gross * self.base(pt.exp(gaps[0])) if gaps else gross
+        if rule.chained and rule.pooled_growth and year.to_trend is not None:
+            earned = earned * year.to_trend
         followed, anchor = (per_head(earned, x) for x in (rule.pooled_growth, rule.pooled_anchor))
         if not rule.net:
             return followed, anchor, 0.0

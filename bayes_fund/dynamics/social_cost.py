@@ -8,6 +8,7 @@ from bayes_fund.dynamics.model import Model
 from bayes_fund.dynamics.world import Year
 
 SECTOR, LIMIT = "sector/", "met_"
+EXTRAPOLATED = "nscc_extrapolated"  # the part of the cost in years warmer than the evidence
 GT_CO2_PER_MT_CARBON = 44 / 12 / 1000
 
 
@@ -26,6 +27,9 @@ def social_costs(model: Model) -> Tensors:
             for name, loss in year.outcome.losses.items()
         }
         weather = year.conditions.weather
+        beyond_evidence = expand(weather.warming, (runs, draws, 1))[0] > c.warming_limit
+        marginal = model.marginal(sum(year.outcome.losses.values()))
+        sums[EXTRAPOLATED] = last.tensors[EXTRAPOLATED] + stacked * (beyond_evidence * marginal)
         paths = {"temperature": weather.warming, "co2": weather.co2, "sea_level": weather.sea_level}
         paths["co2_emissions"] = year.emissions.co2 * GT_CO2_PER_MT_CARBON
         records = {name: expand(x, (runs, draws, 1))[0, :, 0] for name, x in paths.items()}
@@ -41,6 +45,7 @@ def social_costs(model: Model) -> Tensors:
 
     empty = expand(0.0, (len(structure.rules), runs - 1, draws, places))
     sums = dict.fromkeys((SECTOR + name for name in structure.evidence.sectors), empty)
+    sums[EXTRAPOLATED] = empty
     paths = model.run(observe, sums)
     costs = {key: paths.final[key] * (model.per_tonne / paths.anchor_weight) for key in sums}
     costs["anchor_income"] = paths.anchor_income

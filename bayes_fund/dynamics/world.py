@@ -7,7 +7,7 @@ from bayes_fund.dynamics.climate.base import Emissions
 from bayes_fund.dynamics.conditions import Conditions
 from bayes_fund.dynamics.damages.base import Outcome
 from bayes_fund.dynamics.economy.abatement import Cut
-from bayes_fund.dynamics.graph import Named, Tensors
+from bayes_fund.dynamics.graph import Named, Tensor, Tensors
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Year:
     emissions: Emissions  # the world's, with land use and the pulse
     national: Emissions | None = None  # each country's, without those
     cut: Cut = field(default_factory=Cut)
+    # Income on its trend over actual income, where the economy has observed years. See `Economy`.
+    to_trend: Tensor | None = None
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ OUTPUTS = {
     "nscc": (CASE, "national social cost", None),
     "nscc_world": (CASE[1:], "sum of the national social costs", None),
     "nscc_sector": ((*CASE, "sector"), "national social cost by sector", None),
+    "nscc_extrapolated": (CASE, "its part in years warmer than the evidence on damages", None),
     "anchor_income": (CASE, "income per head in whose dollars the cost is stated", "US$"),
     "emissions": (CASE[:2], "each country's emissions of the gas, without land use", "t"),
     "temperature": (("time",), "warming that humans have caused", "°C"),
@@ -37,7 +38,8 @@ OUTPUTS = {
     "world_income_per_head": (("decade",), "the world's income per head", "US$"),
     "world_loss_share": (("decade",), "the world's losses over its income", "1"),
 }
-ROUGH = ("income_per_head", "loss_share")  # only drawn in figures, so kept in single precision
+# Only drawn in figures or given as shares, so kept in single precision.
+ROUGH = ("income_per_head", "loss_share", "nscc_extrapolated")
 
 
 def unit(experiment: Experiment) -> str:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from bayes_fund.dynamics.model import Outputs
-from bayes_fund.dynamics.social_cost import SECTOR, social_costs
+from bayes_fund.dynamics.social_cost import EXTRAPOLATED, SECTOR, social_costs
 from bayes_fund.engine import compiler, draws
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import Arrays
 
 # Draws per call. It never varies, so every draw meets the same instructions and rounds alike.
 WIDTH = 32
-IN_DOLLARS = ("anchor_income", "income_per_head", "world_income_per_head")
+IN_DOLLARS = (EXTRAPOLATED, "anchor_income", "income_per_head", "world_income_per_head")
 
 
 class Simulator:

@@ -15,8 +15,12 @@ from bayes_fund.inputs.settings import fitting, parameter_of
 # In the order of the bridge. A key that is in no group goes to the step `OTHER`.
 STEPS = {
     "climate": ("climate_model", "climate"),
+    "start_year": ("start_year",),
     "growth": ("growth", "scenario", "population", "gdp", "rffsp"),
+    "population_limits": ("population_limits",),
     "emissions": ("emission_model", "emissions"),
+    "tipping": ("tipping",),
+    "lost_output": ("valuation",),
     "income_basis": ("income_basis",),
     "damages": (
         "damage",
@@ -34,10 +38,19 @@ STEPS = {
     "sampling": ("sampling", "scrambles", "seed", "draws", "pulse"),
 }
 OTHER = "other"
-NO_EFFECT = ("model", "description", "title", "precision", "no_sector_draws", "select")
+NO_EFFECT = (
+    "model",
+    "description",
+    "title",
+    "precision",
+    "no_sector_draws",
+    "select",
+    "liability_growth",
+)
 # By a word in the name of a parameter's file in `priors/`, or of its group. The rest are damages'.
 OWNERS = {
-    "emissions": ("emission",),
+    "emissions": ("emission", "policy"),
+    "tipping": ("tipping",),
     "climate": ("climate", "gas_cycles"),
     "growth": ("economy", "growth", "population"),
     "tax": ("abatement",),

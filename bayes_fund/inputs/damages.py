@@ -94,11 +94,12 @@ def _with_data(part: Part[Body], options: Options) -> Part[Body]:
         "damages_leave_out": about.leaves_out,
         "assumptions": ", ".join(_assumption(name, options) for name in evidence.assumed),
     }
+    attributes |= part.attributes
     return replace(
         part,
-        constants=constants,
+        constants=constants | {"warming_limit": attributes["damage_data_limit"]},
         yearly={name: _by_year(name, str(options.scenario)) for name in evidence.reads_yearly},
-        attributes=attributes | dict(part.attributes),
+        attributes=attributes,
     )
 
 

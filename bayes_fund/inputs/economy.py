@@ -115,6 +115,7 @@ def _equations(options: Options) -> Economy:
     return Economy(
         Prescribed() if options.emissions or _rff_emissions(options) else emissions,
         FundGrowth() if options.growth == "fund" else FittedGrowth(),
+        shared_by_runs=options.valuation == "base_run",
     )
 
 

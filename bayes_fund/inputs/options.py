@@ -96,6 +96,11 @@ class Options(pydantic.BaseModel):
     scrambles: Annotated[Whole, Field(ge=2, le=64)] = 8
     precision: Annotated[float, Field(gt=0, lt=1)] | None = None
     no_sector_draws: bool = False
+    valuation: Literal["own_run", "base_run"] = "own_run"
+    start_year: Literal[2018, 2024] = 2018
+    population_limits: bool = False
+    tipping: Annotated[tuple[str, ...], BeforeValidator(_several)] = ()
+    liability_growth: Literal["rule", "world"] = "rule"
 
 
 def validated[M: pydantic.BaseModel](kind: type[M], given: Mapping[str, Any]) -> M:

@@ -31,6 +31,10 @@ RECIPE_ONLY = (
     "epa_income",
     "pulse",
     "scrambles",
+    "valuation",
+    "start_year",
+    "population_limits",
+    "liability_growth",
 )
 IN_MEMORY = "TABLE_GIVEN_IN_PYTHON"  # what a stored result says for a DataFrame
 

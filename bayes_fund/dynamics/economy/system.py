@@ -91,10 +91,18 @@ def grow(p: Named, c: Named, last: Named, now: Named, luck: Tensor) -> tuple[Soc
     }
 
 
+def in_base_run(x: Tensor) -> Tensor:
+    """The value in the run without a pulse, for all runs to share."""
+    return expand(x, (1, 1, 1))[:1]
+
+
 @dataclass(frozen=True)
 class Economy(Equations):
     emissions: EmissionModel
     growth: GrowthModel
+    # Whether every run has the economy of the run without a pulse. Otherwise a pulse makes its own
+    # run poorer, which then has less to lose, and so the output that it destroys counts as a gain.
+    shared_by_runs: bool = False
 
     @property
     def needs(self) -> tuple[str, ...]:
@@ -118,6 +126,8 @@ class Economy(Equations):
         self, p: Named, c: Named, yearly: Tensors, shape: tuple[int, int, int]
     ) -> tuple[Society, Growth, Tensors]:
         """The countries in 2017, and the state. `shape` is (runs, draws, countries)."""
+        if self.shared_by_runs:
+            shape = (1, *shape[1:])
         first, second = (Named({name: x[t] for name, x in yearly.items()}) for t in (0, 1))
         richer = second.income_per_head / first.income_per_head
         before = society(
@@ -156,6 +166,10 @@ class Economy(Equations):
         self, countries: Society, market_loss: Tensor, people_gained: Tensor, land_lost: Tensor
     ) -> Tensors:
         """The state that impacts set, from billion US$, million people and km²."""
+        if self.shared_by_runs:
+            market_loss, people_gained, land_lost = map(
+                in_base_run, (market_loss, people_gained, land_lost)
+            )
         return {
             "net_income": pt.maximum(countries.income - market_loss, 0),
             "people_gained": people_gained,
