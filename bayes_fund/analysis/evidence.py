@@ -1,4 +1,4 @@
-"""The tables of `evidence`. The pool is a mixture: one body is right, with the odds of its weight."""
+"""The tables of `evidence`."""
 
 from functools import cached_property
 from typing import Any
@@ -10,31 +10,15 @@ import xarray as xr
 from bayes_fund.analysis import statistics
 from bayes_fund.analysis.joint_tables import SeveralRuns, means
 from bayes_fund.analysis.liability import liabilities
+from bayes_fund.analysis.pooling import pooled
 from bayes_fund.analysis.run import Groups, Names
 from bayes_fund.analysis.summaries import Members
 from bayes_fund.errors import InputError
-from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.inputs.wording import POOLED
 from bayes_fund.storage.stored import described
 
-POOLED = "pooled"
-LEVELS = ("q05", "q50", "q95")
 CLEAR = 2  # Monte Carlo errors between a mean and zero, for its sign to count
 JUDGEMENT = "The weights are judgements, not probabilities from data."
-
-
-def mixture_quantiles(draws: np.ndarray, weights: np.ndarray, levels: list[float]) -> np.ndarray:
-    """By level, from draws by (body, draw, ...). A body's finite draws share its weight."""
-    valid = ~np.isnan(draws)
-    each = weights.reshape(-1, *[1] * (draws.ndim - 1)) / valid.sum(axis=1, keepdims=True).clip(1)
-    values, mass = (
-        np.ascontiguousarray(x.reshape(len(draws) * draws.shape[1], -1).T)
-        for x in (draws, valid * each)
-    )
-    order = values.argsort(axis=1)
-    below = np.take_along_axis(mass, order, 1).cumsum(axis=1)
-    at = np.stack([(below < level * below[:, -1:]).sum(axis=1) for level in levels], axis=1)
-    found = np.take_along_axis(values, np.take_along_axis(order, at, 1), 1)
-    return np.asarray(found.T.reshape(len(levels), *draws.shape[2:]))
 
 
 class EvidenceTables(SeveralRuns):
@@ -63,30 +47,13 @@ class EvidenceTables(SeveralRuns):
             for draws, body in zip(self.nscc.to_numpy(), self._bodies.values(), strict=True)
         ]
 
-    def _pooled(self, draws: np.ndarray, parts: list[Arrays]) -> Arrays:
-        weights = self.weights.to_numpy()
-        used = weights > 0
-        weights, draws = weights[used], draws[used]
-        of_parts = {name: np.stack([x[name] for x in parts])[used] for name in parts[0]}
-        pool = {name: np.tensordot(weights, x, 1) for name, x in of_parts.items()}
-        pool["n_failed"] = np.isnan(draws).any(axis=0).sum(axis=0)
-        if self._sampled:
-            # The bodies share their draws, so their errors do not cancel as independent ones would.
-            whole = np.where(np.isnan(draws), of_parts["mean"][:, None], draws)
-            pool["mcse"] = statistics.error_of_mean(
-                np.tensordot(weights, whole, 1), self._scrambles
-            )
-            levels = [statistics.QUANTILES[name] for name in LEVELS]
-            pool |= dict(zip(LEVELS, mixture_quantiles(draws, weights, levels), strict=True))
-        return pool
-
     def _by_body(self, draws: list[np.ndarray], best: np.ndarray, members: Members) -> pd.DataFrame:
         summed = np.stack([self._summed(x, members) for x in draws])
         guesses = self._summed(best, members)
         parts = [
             {"best_guess": y} | self._described(x) for x, y in zip(summed, guesses, strict=True)
         ]
-        parts.append(self._pooled(summed, parts))
+        parts.append(pooled(summed, parts, self.weights.to_numpy(), self._scrambles, self._sampled))
         columns = {name: np.stack([x[name] for x in parts], axis=-1) for name in parts[0]}
         rows = self._rows(columns, members, **self._labels, evidence=[*self._bodies, POOLED])
         rows.insert(5, "weight", rows.evidence.map(dict(self.weights) | {POOLED: 1.0}))

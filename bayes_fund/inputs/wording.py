@@ -92,6 +92,7 @@ PARAMETERS = {
 }
 # The first words of labels that are no proper names, and so are lowered within a sentence.
 COMMON_STARTS = ("The ", "All ", "Recent ", "Emissions ")
+CHANGE_OF_RULE = re.compile(r"(.+) to (\w+\s*:.+)")  # as `compare` pairs them
 EMISSION_PATH = re.compile(r"ssp(\d)(\d)(\d)")
 
 
@@ -123,6 +124,11 @@ def listed(labels: Iterable[str]) -> str:
 def body(name: str) -> str:
     """Of anything that `--damage` takes, and of the pool."""
     return (BODIES | FORMS).get(name, name)
+
+
+def bodies(names: Iterable[str]) -> str:
+    """Several, within a sentence."""
+    return listed(in_sentence(body(name)) for name in names)
 
 
 def recipe(name: str) -> str:
@@ -166,6 +172,8 @@ def _whose_income(place: str, places: str) -> str:
 
 def rule(spec: str, places: str = "countries") -> str:
     """A checked discounting rule in a few words: "3% time preference, risk aversion 1"."""
+    if change := CHANGE_OF_RULE.fullmatch(spec):
+        return f"{rule(change[1], places)} in A; {rule(change[2], places)} in B"
     kind, _, rest = spec.partition(":")
     kind = kind.strip().casefold()
     count = 2 if kind in ("ramsey", "equity") else 1

@@ -13,6 +13,7 @@ import pandas as pd
 from bayes_fund.analysis.base import Tables
 from bayes_fund.analysis.formats import is_numeric, rounded, with_supported_digits
 from bayes_fund.errors import InputError, choose
+from bayes_fund.inputs import wording
 from bayes_fund.report import style, views
 from bayes_fund.storage.stored import described
 
@@ -55,7 +56,19 @@ def _cell(value: Any, decimals: int | None = None) -> str:
     return (rounded(value) if decimals is None else f"{value:z.{decimals}f}").replace("-", "−")
 
 
-def _environment(page: Page) -> jinja2.Environment:
+def _in_words(rows: pd.DataFrame, places: str) -> pd.DataFrame:
+    """With labels in the columns that hold our identifiers."""
+    labels: dict[str, Callable[[str], str]] = {
+        "discount": lambda spec: wording.rule(spec, places),
+        "evidence": wording.body,
+        "damage": wording.body,
+        "form": wording.body,
+        "parameter": wording.parameter,
+    }
+    return rows.assign(**{name: rows[name].map(x) for name, x in labels.items() if name in rows})
+
+
+def _environment(page: Page, places: str) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([page.folder, TEMPLATES]),
         autoescape=True,
@@ -65,6 +78,8 @@ def _environment(page: Page) -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters["cell"] = _cell
+    environment.filters["in_words"] = lambda rows: _in_words(rows, places)
+    environment.globals["words"] = wording
     environment.tests["numeric"] = is_numeric
     return environment
 
@@ -78,7 +93,7 @@ def _image(figure: "Figure") -> str:
 def write_page(page: Page, result: Tables, path: Path, **choices: Any) -> None:
     """`choices` go to the page's `context`."""
     text = (
-        _environment(page)
+        _environment(page, result.config.get("places", "countries"))
         .get_template(page.template)
         .render(
             result=result,

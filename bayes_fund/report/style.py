@@ -9,6 +9,7 @@ import numpy as np
 
 from bayes_fund.analysis.formats import rounded
 from bayes_fund.bundled import DATA
+from bayes_fund.inputs import wording
 
 # ColorBrewer's red-blue scheme, from gain to loss, and Okabe and Ito's palette.
 DIVERGING = (
@@ -25,10 +26,7 @@ DIVERGING = (
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#777777")
 GAIN, LOSS, NO_DATA, INK = DIVERGING[1], DIVERGING[-2], "#bdbdbd", "#1c2530"
 STATISTICS = {"mean": "Mean", "q50": "Median", "best_guess": "Best guess"}
-
-
-def label(name: str) -> str:
-    return name.replace("_", " ").capitalize().replace("Co2", "CO2").replace("Rffsp", "RFF-SP")
+label = wording.topic
 
 
 def class_edges(values: np.ndarray) -> list[float]:

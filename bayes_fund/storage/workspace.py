@@ -60,6 +60,9 @@ class Workspace:
         with np.load(self.work / f"{name}.npz", allow_pickle=False) as stored:
             return {key: stored[key] for key in only or stored}
 
+    def discard(self, name: str) -> None:
+        (self.work / f"{name}.npz").unlink(missing_ok=True)
+
     def require_space(self, size: int) -> None:
         """HDF5 does not recover from a full disk, so ask before it writes."""
         free = shutil.disk_usage(self.work).free

@@ -12,7 +12,7 @@ from hypothesis.extra.numpy import arrays
 from typer.testing import CliRunner
 
 import bayes_fund as bf
-from bayes_fund.analysis.evidence import mixture_quantiles
+from bayes_fund.analysis.pooling import mixture_quantiles
 from bayes_fund.cli.commands import app
 from bayes_fund.engine.workers import Job
 from bayes_fund.inputs import bridge
