@@ -48,7 +48,7 @@ Model = Annotated[
     _flag(
         WORLD,
         "NAME|FILE",
-        "posterior (the default), give, posterior_v1, fund39n, fund39, or your own recipe.",
+        "posterior (the default), give, sectors2026, posterior_v1, fund39n, fund39, or your own recipe.",
     ),
 ]
 Draws = Annotated[int | None, _flag(WORLD, "N", "Number of draws. Default: 1000.")]
@@ -61,8 +61,24 @@ Damage = Annotated[
     _flag(
         WORLD,
         "NAME|DIR",
-        "sectoral (the default), give, burke, kalkuhl_wenz, coacch, bma, a function, or a fit.",
+        "sectoral (the default), give, sectors2026, burke, kalkuhl_wenz, coacch, bma, a function, "
+        "or a fit.",
     ),
+]
+Study = Annotated[
+    list[str] | None,
+    _flag(
+        WORLD,
+        "NAME",
+        "In sectors2026, take this study in every draw: carleton or bressler, rode or moore, ciam "
+        "or pyciam. Repeatable.",
+    ),
+]
+Ozone = Annotated[
+    bool, _flag(WORLD, "", "For methane, add deaths from the ozone that it forms.", "--ozone")
+]
+NoOzone = Annotated[
+    bool, _flag(WORLD, "", "Leave that ozone out, where the recipe has it.", "--no-ozone")
 ]
 Elasticity = Annotated[
     float | None, _flag(WORLD, "E", "Of an aggregate damage function. Default: 0.")
@@ -196,6 +212,9 @@ MODEL = {
     "seed": Seed,
     "sampling": Sampling,
     "damage": Damage,
+    "study": Study,
+    "ozone": Ozone,
+    "no_ozone": NoOzone,
     "income_elasticity": Elasticity,
     "scenario": Scenario,
     "emissions": Emissions,

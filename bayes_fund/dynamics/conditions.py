@@ -83,6 +83,7 @@ class Weather:
     sea_level: Tensor  # m since 1950
     sea_rise: Tensor  # m since last year
     ratio: Tensor = 1.0  # 1 in FUND itself
+    ch4: Tensor = None  # ppb
 
     @cached_property
     def local_warming(self) -> Tensor:
@@ -104,6 +105,7 @@ class Weather:
             sea_level=now.sea_level - sea_level_1950,
             sea_rise=now.sea_level - last.sea_level,
             ratio=ratio,
+            ch4=now.ch4,
         )
 
 

@@ -43,7 +43,8 @@ def trajectories(model: Model) -> Tensors:
             "sea_level": weather.sea_level,
         }
         for name, x in outcome.stocks.items():
-            (world if x.type.shape[-1] == 1 else places)[name] = x
+            if not name.startswith("_"):
+                (world if x.type.shape[-1] == 1 else places)[name] = x
 
         def per_tonne(x: Tensor) -> Tensor:
             return (x[1:, 0] - x[:1, 0]) / model.c.pulse_tonnes

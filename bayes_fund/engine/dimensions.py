@@ -17,16 +17,18 @@ LEADING = (
     "cooling_exponent farm_yield_quantile damage_draw coacch_warming_quantile growth_persistence "
     "kalkuhl_wenz_shock_1",
     "climate_draw",
-    "cooling_income_elasticity mortality_south_asia burke_shock_2 kalkuhl_wenz_shock_3",
+    "cooling_income_elasticity mortality_south_asia burke_shock_2 kalkuhl_wenz_shock_3 "
+    "study_of_mortality",
     "growth_world_1",
-    "water_exponent mortality_middle_east_north_africa burke_shock_1 kalkuhl_wenz_shock_4",
+    "water_exponent mortality_middle_east_north_africa burke_shock_1 kalkuhl_wenz_shock_4 "
+    "bressler_heat_shock_2",
     "growth_draw",
     "intensity_world_1",
     "ch4_trend_error",
     "growth_world_2",
     "growth_region_1[CHI]",
     "growth_country_1[CHN]",
-    "agriculture_income_elasticity mortality_africa kalkuhl_wenz_shock_2",
+    "agriculture_income_elasticity mortality_africa kalkuhl_wenz_shock_2 bressler_heat_shock_1",
     "growth_region_1[SAS]",
     "growth_country_1[IND]",
     "water_income_elasticity mortality_southeast_asia warming_pattern",

@@ -29,7 +29,11 @@ STEPS = {
         "impact_draws",
         "impact_warming",
         "sectors",
+        "study",
     ),
+    "persistence": ("persistence",),
+    "regional_totals": ("regional_totals",),
+    "ozone": ("ozone",),
     "horizon": ("last_year",),
     "discounting": ("discount", "epa_income"),
     "tax": ("tax", "abatement"),
@@ -45,6 +49,7 @@ NO_EFFECT = (
     "precision",
     "no_sector_draws",
     "select",
+    "pool",
     "liability_growth",
 )
 # By a word in the name of a parameter's file in `priors/`, or of its group. The rest are damages'.
@@ -54,6 +59,12 @@ OWNERS = {
     "climate": ("climate", "gas_cycles"),
     "growth": ("economy", "growth", "population"),
     "tax": ("abatement",),
+}
+# Keys that count only where another option has one of these values.
+ONLY_WITH = {
+    "persistence": ("damage", ("burke",)),
+    "regional_totals": ("damage", ("give", "coacch")),
+    "ozone": ("gas", ("CH4",)),
 }
 # The table that stands for the files of these options.
 ARRAYS = {"population": "planned", "gdp": "planned", "tax": "tax"}
@@ -86,6 +97,10 @@ class Side:
         def differs(key: str) -> bool:
             if key == "epa_income" and not (self.has_epa_rule and other.has_epa_rule):
                 return False  # it then moves with the rules
+            if key in ONLY_WITH:
+                option, values = ONLY_WITH[key]
+                if theirs[option] not in values:
+                    return False
             if key not in ARRAYS or not (ours[key] or theirs[key]):
                 return bool(ours.get(key) != theirs.get(key))
             a, b = (side.sources.get(ARRAYS[key]) for side in (self, other))

@@ -11,9 +11,11 @@ import xarray as xr
 from bayes_fund.bundled import table
 from bayes_fund.dynamics.damages import BODIES
 from bayes_fund.dynamics.damages.base import WHOLE, About, Body
+from bayes_fund.dynamics.damages.burke import Burke
 from bayes_fund.dynamics.damages.curves import AggregateCurves
+from bayes_fund.dynamics.damages.ozone import WithOzone
 from bayes_fund.errors import InputError, unknown
-from bayes_fund.inputs import curves, priors
+from bayes_fund.inputs import curves, priors, studies
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Part, Sources
 from bayes_fund.inputs.scenarios import YEARS
@@ -37,7 +39,12 @@ def settled(options: Options) -> tuple[Options, list[str]]:
         raise InputError("--damage needs a national model: add --model posterior or fund39n.")
     if options.places == "regions" and options.impact_warming != "world":
         raise InputError('A model of regions needs impact_warming "world".')
-    update: dict[str, Any] = {"damage": name if name in known else options.damage}
+    if options.places == "regions" and options.ozone:
+        raise InputError("--ozone needs a national model: add --model posterior or fund39n.")
+    update: dict[str, Any] = {
+        "damage": name if name in known else options.damage,
+        "study": studies.checked(options),
+    }
     body = BODIES.get(name)
     if body and not body.bounded and "bound" not in options.model_fields_set:
         update["bound"] = None
@@ -81,7 +88,8 @@ def _assumption(name: str, options: Options) -> str:
 
 
 def _with_data(part: Part[Body], options: Options) -> Part[Body]:
-    evidence, about = part.equations, part.equations.about
+    body, about = part.equations, part.equations.about
+    evidence = WithOzone(body) if options.ozone and options.gas == "CH4" else body
     constants: dict[str, Any] = {"income_elasticity": options.income_elasticity}
     for name, columns in evidence.reads.items():
         rows = _by_country(name)
@@ -92,19 +100,39 @@ def _with_data(part: Part[Body], options: Options) -> Part[Body]:
         "beyond_damage_data": about.beyond,
         "damages_cover": about.covers,
         "damages_leave_out": about.leaves_out,
-        "assumptions": ", ".join(_assumption(name, options) for name in evidence.assumed),
+        "assumptions": ", ".join(_assumption(name, options) for name in body.assumed),
     }
     attributes |= part.attributes
+    if evidence is not body:
+        attributes["damages_cover"] += ". Deaths from the ozone that methane forms are added"
     return replace(
         part,
+        equations=evidence,
         constants=constants | {"warming_limit": attributes["damage_data_limit"]},
-        yearly={name: _by_year(name, str(options.scenario)) for name in evidence.reads_yearly},
+        yearly={name: _by_year(name, str(options.scenario)) for name in body.reads_yearly},
         attributes=attributes,
     )
 
 
+def _with_fitted_persistence(body: Burke, options: Options) -> Part[Body]:
+    """The fit's coefficients suit its own persistence alone, so a user's value undoes all of it."""
+    own = {p.name for p in priors.declarations() if p.needs == "burke"}
+    if own & {*options.set, *options.priors}:
+        note = (
+            "A parameter of the effect on growth was given, so the coefficients are Burke, Hsiang "
+            "and Miguel's own, and not those that were fitted together with its persistence."
+        )
+        return Part(body, notes=(note,))
+    joint = studies.persistence_posterior()
+    attributes = {"assumptions": studies.describe_persistence(joint)}
+    return Part(replace(body, fitted=True), joints=(joint,), attributes=attributes)
+
+
 def _body(options: Options) -> Part[Body]:
-    return Part(BODIES[options.damage].configured(options.model_dump()))
+    body = BODIES[options.damage].configured(options.model_dump())
+    if isinstance(body, Burke) and options.persistence == "fitted":
+        return _with_fitted_persistence(body, options)
+    return Part(body, fixed=studies.fixed_choices(body, options))
 
 
 def load(options: Options, sources: Sources) -> Part[Body]:

@@ -96,6 +96,20 @@ class Options(pydantic.BaseModel):
     scrambles: Annotated[Whole, Field(ge=2, le=64)] = 8
     precision: Annotated[float, Field(gt=0, lt=1)] | None = None
     no_sector_draws: bool = False
+    study: Annotated[tuple[str, ...], BeforeValidator(_several)] = ()
+    ozone: bool = False
+    persistence: Literal["assumed", "fitted"] = "assumed"
+    regional_totals: Literal["income", "exposure"] = "income"
+    # The bodies that `evidence` pools when it is given none.
+    pool: Annotated[tuple[str, ...], BeforeValidator(_several), Field(min_length=1)] = (
+        "sectoral",
+        "bma",
+        "howard_sterner",
+        "give",
+        "coacch",
+        "kalkuhl_wenz",
+        "burke",
+    )
     valuation: Literal["own_run", "base_run"] = "own_run"
     start_year: Literal[2018, 2024] = 2018
     population_limits: bool = False

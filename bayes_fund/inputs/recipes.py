@@ -31,11 +31,15 @@ RECIPE_ONLY = (
     "epa_income",
     "pulse",
     "scrambles",
+    "persistence",
+    "regional_totals",
+    "pool",
     "valuation",
     "start_year",
     "population_limits",
     "liability_growth",
 )
+NEGATIONS = ("no_bound", "no_ozone")
 IN_MEMORY = "TABLE_GIVEN_IN_PYTHON"  # what a stored result says for a DataFrame
 
 
@@ -51,8 +55,12 @@ def plain_options(given: Mapping[str, Any], allowed: list[str], kind: str) -> di
     """One source of options, with settings and priors under our names."""
     layer = {key: x for key, x in given.items() if x is not None or key == "bound"}
     for key in layer:
-        if key not in (*allowed, "no_bound"):
-            raise unknown(kind, key, [*allowed, "no_bound"])
+        if key not in (*allowed, *NEGATIONS):
+            raise unknown(kind, key, [*allowed, *NEGATIONS])
+    if layer.pop("no_ozone", False):
+        if layer.get("ozone"):
+            raise InputError("Give --ozone or --no-ozone, not both.")
+        layer["ozone"] = False
     if layer.pop("no_bound", False):
         if layer.get("bound") is not None:
             raise InputError("Give --bound or --no-bound, not both.")

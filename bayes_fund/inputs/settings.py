@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from bayes_fund.inputs import studies
 from bayes_fund.inputs.experiment import Experiment, experiment_of
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Sources
@@ -20,7 +21,9 @@ def _keeping(options: Options, names: Collection[str]) -> Options:
 
 
 def fitting(options: Options, sources: Sources) -> Experiment:
-    """The experiment, without the settings and priors of parameters that it does not have."""
+    """The experiment, without the studies, settings and priors that it does not have."""
+    if options.damage.casefold() != studies.BODY:
+        options = options.model_copy(update={"study": ()})
     bare = experiment_of(_keeping(options, ()), sources)
     names = {*bare.parameters, *(name for joint in bare.joints for name in joint.columns)}
     kept = _keeping(options, names)

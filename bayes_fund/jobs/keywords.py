@@ -18,6 +18,9 @@ class ModelOptions(TypedDict, total=False):
     year: int | str | Sequence[int | str]
     discount: str | Sequence[str]
     damage: File
+    study: str | Sequence[str]
+    ozone: bool
+    no_ozone: bool
     income_elasticity: float
     gas: str
     scenario: str

@@ -117,6 +117,4 @@ def tables(sources: Path) -> dict[str, pd.DataFrame]:
     countries = Countries(sources)
     fits = {key: variant(countries, *key) for key in itertools.product(WEATHER, TRENDS)}
     table = pd.concat(fits, names=["weather", "trend", None]).reset_index(["weather", "trend"])
-    # Five digits are the same on every machine, whatever its linear algebra.
-    numbers = table.select_dtypes("number").map(lambda x: float(f"{x:.5g}"))
-    return {"persistence": table.assign(**numbers).reset_index(drop=True)}
+    return {"persistence": table.reset_index(drop=True)}

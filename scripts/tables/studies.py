@@ -142,7 +142,11 @@ def _exposure(countries: Countries) -> pd.DataFrame:
     farming["MAC"] = farming["HKG"]  # a city, which its region's median would give large farms
     geography = countries.geography
     lowland = geography.land_below_5m_pct.where(geography.coastline_diva_km > 0, 0.0) / 100
+    coacch = _by_code(countries, "evidence/country_groups.csv").coacch_region[countries.codes]
+    # A log of its own: `evidence_countries.csv` already says whose region was filled in.
+    coacch = Countries(countries.sources).neighbour("coacch_region", coacch)
     columns = {
+        "coacch_group": coacch.astype("category").cat.codes,
         "farm_share_2018": farming.fillna(farming.groupby(countries.region).transform("median")),
         "lowland_fraction": lowland,
     }

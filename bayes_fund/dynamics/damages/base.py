@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import pytensor.tensor as pt
 
@@ -26,8 +26,11 @@ class Outcome:
     # Where the loss is itself a change in output: the gap in log income that it leaves, this year
     # and last. Discounting follows the income that remains.
     income_gaps: tuple[Tensor, Tensor] | None = None
-    stocks: Tensors = field(default_factory=dict)  # carried to next year
+    # Carried to next year, and reported unless the name starts with "_".
+    stocks: Tensors = field(default_factory=dict)
     details: Tensors = field(default_factory=dict)  # only reported
+    valued_deaths: Tensor = 0.0  # people who count as a loss, but leave the population as it is
+    by_study: Tensors = field(default_factory=dict)  # the loss that each of the `rivals` finds
 
     @property
     def people_gained(self) -> Tensor:
@@ -89,6 +92,16 @@ class Body(Equations, ABC):
         return {}
 
     @property
+    def rivals(self) -> Mapping[str, tuple[str, str]]:
+        """By sector, the two studies of which each draw takes one."""
+        return {}
+
+    @property
+    def counts_deaths(self) -> bool:
+        """Whether its outcomes say how many people die."""
+        return False
+
+    @property
     def has_own_code(self) -> bool:
         """Whether it calls a user's function, which no cache key can cover."""
         return False
@@ -97,7 +110,7 @@ class Body(Equations, ABC):
     def bind(self, setting: Setting) -> Damage:
         """Its equations for one national model."""
 
-    def configured(self, options: Mapping[str, Any]) -> Self:
+    def configured(self, options: Mapping[str, Any]) -> "Body":
         """As the options of a run shape it."""
         return self
 
@@ -105,8 +118,39 @@ class Body(Equations, ABC):
         """Warnings about those options."""
         return []
 
-    def without(self, sectors: Collection[str]) -> Self:
+    def without(self, sectors: Collection[str]) -> "Body":
         return replace(self, dropped=tuple(sorted({*self.dropped, *sectors})))
+
+
+@dataclass(frozen=True)
+class Extended(Body, ABC):
+    """Another body with more sectors. What it does not declare itself is that body's."""
+
+    base: Body
+
+    @property
+    def limits(self) -> dict[str, str]:
+        return self.base.limits
+
+    @property
+    def units(self) -> dict[str, str]:
+        return self.base.units
+
+    @property
+    def reads(self) -> Mapping[str, tuple[str, ...]]:
+        return self.base.reads
+
+    @property
+    def rivals(self) -> Mapping[str, tuple[str, str]]:
+        return self.base.rivals
+
+    @property
+    def counts_deaths(self) -> bool:
+        return self.base.counts_deaths
+
+    @property
+    def has_own_code(self) -> bool:
+        return self.base.has_own_code
 
 
 Evidence = Body  # the former name, until nothing imports it

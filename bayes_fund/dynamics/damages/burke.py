@@ -46,12 +46,14 @@ class Burke(Regression):
     about = About(
         source="Burke, Hsiang and Miguel (2015), projected as by Ricke et al. (2018)",
         covers="all market output, through the effect of a country's yearly temperature on growth",
-        leaves_out="deaths, nature, sea level and adaptation; how long an effect lasts is assumed, "
-        "and decides the size of the cost",
+        leaves_out="deaths, nature, sea level and adaptation; how long an effect lasts is poorly "
+        "known, and decides the size of the cost",
         checked="The pattern over countries against Ricke et al.'s, but not the level",
         warming_limit=DATA_WARMING,
         beyond=BEYOND_THE_DATA,
     )
+
+    fitted: bool = False  # whether each draw brings the coefficients' covariance with it
 
     @property
     def needs(self) -> tuple[str, ...]:
@@ -65,10 +67,20 @@ class Burke(Regression):
         )
         return [text] * late
 
+    def _coefficients(self, p: Named) -> list[Tensor]:
+        """Of temperature and of its square."""
+        means, shocks = (p.burke_linear, p.burke_square), (p.burke_shock_1, p.burke_shock_2)
+        if not self.fitted:
+            return shapes.correlated(means, COVARIANCE, shocks)
+        second = shapes.correlated_shock(p.burke_correlation, *shocks)
+        return [
+            p.burke_linear + p.burke_linear_spread * p.burke_shock_1,
+            p.burke_square + p.burke_square_spread * second,
+        ]
+
     def bind(self, setting: Setting) -> Damage:
         p, before = setting.p, setting.c.mean_temperature
-        means, shocks = (p.burke_linear, p.burke_square), (p.burke_shock_1, p.burke_shock_2)
-        linear, square = shapes.correlated(means, COVARIANCE, shocks)
+        linear, square = self._coefficients(p)
         pattern, base = (
             shapes.warming_pattern(setting),
             shapes.mean_warming(setting.past, 1980, 2010),

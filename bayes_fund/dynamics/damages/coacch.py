@@ -1,15 +1,18 @@
 """COACCH (van der Wijst et al. 2023): curves fitted to sector models run through an economy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
+import numpy as np
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
 from bayes_fund.dynamics.damages.base import WHOLE, About, Body, Damage, Outcome, Setting
-from bayes_fund.dynamics.damages.shapes import straight_lines
+from bayes_fund.dynamics.damages.shapes import shared_by_exposure, straight_lines
 from bayes_fund.dynamics.graph import Named, Tensor
 
+REGIONS = 17
 BASE_WARMING = 0.6  # °C, from which its curves count
 QUANTILES = (0.025, 0.05, 0.16, 0.25, 0.33, 0.5, 0.67, 0.75, 0.84, 0.95, 0.975)
 COEFFICIENTS = (
@@ -42,18 +45,30 @@ def sea_level_loss(
     return linear * risen + logistic - height / (1 + offset)
 
 
+def relative_exposure(lowland_fraction: Tensor, income: Tensor, membership: Tensor) -> Tensor:
+    """A country's share of its region's loss to the sea, over its share of the region's GDP.
+
+    The loss falls on the output of land below 5 m, taking output to be spread evenly over a country.
+    """
+    exposed = lowland_fraction * income
+    return shared_by_exposure(income @ membership, exposed, membership) / income
+
+
 @dataclass(frozen=True)
 class Coacch(Body):
     about = About(
         source="COACCH (van der Wijst et al. 2023), for 17 regions",
         covers="market output, from sector models run through a model of the world economy, with "
-        "adaptation to sea level; a region's countries lose the same share of GDP",
+        "adaptation to sea level; warming takes the same share of GDP in all of a region's "
+        "countries",
         leaves_out="deaths, nature, tipping points and a country's own climate",
         checked="No",
         warming_limit=4.4,
         beyond="by our judgement as far as COACCH's scenarios reach. Past it, the curves are "
         "extrapolated",
     )
+
+    by_exposure: bool = False  # whether low-lying land, and not GDP, shares out a region's sea
 
     @property
     def needs(self) -> tuple[str, ...]:
@@ -73,7 +88,11 @@ class Coacch(Body):
             "coacch_curves": COEFFICIENTS,
             "coacch_warming_scale": WHOLE,
             "coacch_sea_scale": WHOLE,
+            "study_countries": ("lowland_fraction", "coacch_group") if self.by_exposure else (),
         }
+
+    def configured(self, options: Mapping[str, Any]) -> Self:
+        return replace(self, by_exposure=options["regional_totals"] == "exposure")
 
     def bind(self, setting: Setting) -> Damage:
         p, c = setting.p, setting.c
@@ -92,6 +111,11 @@ class Coacch(Body):
             flooded = sea_scale * sea_level_loss(
                 c.sea_linear, c.sea_height, c.sea_offset, c.sea_rate, now.weather.sea_level
             )
+            if self.by_exposure:
+                members = pt.eq(c.coacch_group[:, None], np.arange(REGIONS)).astype("float64")
+                flooded = flooded * relative_exposure(
+                    c.lowland_fraction, now.society.income, members
+                )
             size = pt.abs(warmed + flooded)
             per_percent = now.society.income / pt.maximum(size, 100.0)
             return Outcome(

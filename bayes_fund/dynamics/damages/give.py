@@ -10,6 +10,7 @@ from typing import Any, Self
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions, income_per_head
+from bayes_fund.dynamics.damages import shapes
 from bayes_fund.dynamics.damages.base import About, Body, Damage, Outcome, Setting
 from bayes_fund.dynamics.damages.fund.coast import Coast
 from bayes_fund.dynamics.damages.fund.evidence import FundSectors
@@ -82,6 +83,7 @@ class Give(Body):
     )
 
     at_ppp: bool = False
+    by_exposure: bool = False  # whether farm output, and not GDP, shares out a region's crops
 
     @property
     def _coasts(self) -> FundSectors:
@@ -89,7 +91,12 @@ class Give(Body):
 
     @property
     def needs(self) -> tuple[str, ...]:
-        return ("give", *self._coasts.needs)
+        shared = ("valued_lives", "crop_yields", "falling_farm_share")
+        return ("give", *shared, *self._coasts.needs)
+
+    @property
+    def counts_deaths(self) -> bool:
+        return "mortality" not in self.dropped
 
     @property
     def sectors(self) -> tuple[str, ...]:
@@ -100,15 +107,20 @@ class Give(Body):
         points = (f"farm_{case}_{degrees}" for degrees in FARM_WARMING for case in FARM_CASES)
         return {
             **self._coasts.reads,
+            "study_countries": ("farm_share_2018",) if self.by_exposure else (),
             "evidence_countries": ("mortality_group", "energy_pct_per_degree"),
             "give_farming": ("farm_share_in_1990", "ppp_income_per_head_1990", *points),
         }
 
     def configured(self, options: Mapping[str, Any]) -> Self:
-        return replace(self, at_ppp=options["income_basis"] == "ppp")
+        return replace(
+            self,
+            at_ppp=options["income_basis"] == "ppp",
+            by_exposure=options["regional_totals"] == "exposure",
+        )
 
     def _farming(self, setting: Setting) -> Callable[[Conditions], Tensor]:
-        """Each FUND region's loss, which its countries share by GDP."""
+        """Each FUND region's loss, which its countries share by farm output or by GDP."""
         p, c = setting.p, setting.c
         mean = c.membership / c.membership.sum(axis=0)
         points = [
@@ -125,7 +137,12 @@ class Give(Body):
             s, members = now.society, now.membership
             richer = income_per_head(s.income @ members, s.population @ members) / in_1990
             share = farm_share(c.farm_share_in_1990 @ mean, richer, p.farm_share_elasticity)
-            return farm_loss(points, now.weather.warming - base, share) @ members.T * s.income
+            regional = farm_loss(points, now.weather.warming - base, share)
+            if not self.by_exposure:
+                return regional @ members.T * s.income
+            fallen = pt.exp(-p.farm_share_elasticity * shapes.growth_since_2018(setting, now))
+            farm_output = c.farm_share_2018 * fallen * s.income
+            return shapes.shared_by_exposure(regional * (s.income @ members), farm_output, members)
 
         return loss
 
@@ -150,6 +167,7 @@ class Give(Body):
             return replace(
                 outcome,
                 losses={n: x for n, x in losses.items() if n not in self.dropped} | outcome.losses,
+                valued_deaths=deaths if self.counts_deaths else 0.0,
                 details=outcome.details | {"temperature_deaths": deaths},
             )
 

@@ -78,6 +78,10 @@ class FundSectors(Body):
     def reads(self) -> Mapping[str, tuple[str, ...]]:
         return {"countries": tuple(column for part in self._active for column in part.reads)}
 
+    @property
+    def counts_deaths(self) -> bool:
+        return "sectoral" in self.needs  # the coasts alone kill nobody
+
     def configured(self, options: Mapping[str, Any]) -> Self:
         """FUND's own farm shares stay in use for someone who has changed them."""
         changed = {key.partition("[")[0] for key in (*options["set"], *options["priors"])}
