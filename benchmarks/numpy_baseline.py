@@ -8,9 +8,13 @@ from pytensor.graph import Apply
 
 from bayes_fund.dynamics.social_cost import total_cost
 from bayes_fund.engine import compiler, draws
+from bayes_fund.engine.kernel.axes import Axes
+from bayes_fund.engine.kernel.program import KernelProgram
 from bayes_fund.engine.loops import merged_body
-from bayes_fund.engine.plan import Plan
 from bayes_fund.inputs.experiment import Experiment
+
+# The graph is built with its real shapes, so no length stands for a declared axis.
+AS_THEY_ARE = Axes.of(draws=-1, pulses=-3, places=-4)
 
 
 def _loop(node: Apply, kept: Sequence[int]) -> Callable[..., Any]:
@@ -20,7 +24,9 @@ def _loop(node: Apply, kept: Sequence[int]) -> Callable[..., Any]:
     records = [k for k in kept if k < op.info.n_nit_sot]
     states = range(op.info.n_nit_sot, len(outputs))
     inputs = {str(k): x for k, x in enumerate(body.inputs)}
-    year = Plan.of(inputs, {str(k): outputs[k] for k in (*records, *states)}, _loop)
+    year = KernelProgram.of(
+        inputs, {str(k): outputs[k] for k in (*records, *states)}, AS_THEY_ARE, _loop
+    )
 
     def run(*given: Any) -> list[Any]:
         outer = list(given)
@@ -46,5 +52,7 @@ def in_numpy(experiment: Experiment, size: int) -> Callable[[], np.ndarray]:
         return fixed | draws.graph_inputs(experiment, values, size)
 
     shapes = {name: x.shape for name, x in inputs().items()}
-    plan = Plan.of(*compiler.build_graph(experiment.structure(size), shapes, total_cost), _loop)
+    plan = KernelProgram.of(
+        *compiler.build_graph(experiment.structure(size), shapes, total_cost), AS_THEY_ARE, _loop
+    )
     return lambda: experiment.prices * plan(inputs())["nscc"]

@@ -14,6 +14,7 @@ type Tensor = Any
 type Tensors = dict[str, Tensor]
 
 TINY = 1e-300
+MOST_AXES = 7
 
 
 class Named:
@@ -123,5 +124,5 @@ def _invariant_inputs(outputs: list[Tensor], varying: list[Tensor]) -> list[Tens
 def _is_literal(x: Tensor) -> bool:
     """Scalars and shapes stay in the loop, where the compiler can see their values."""
     if isinstance(x, Constant):
-        return np.size(x.data) == 1 or x.dtype.startswith("int")
+        return np.size(x.data) <= (MOST_AXES if x.dtype.startswith("int") else 1)
     return x.owner is not None and all(map(_is_literal, x.owner.inputs))

@@ -26,10 +26,11 @@ from pytensor.graph.traversal import ancestors
 from bayes_fund.bundled import digest, source_digest
 from bayes_fund.dynamics.model import Model, Outputs
 from bayes_fund.dynamics.structure import Layout, Structure
+from bayes_fund.engine.kernel.axes import Axes, Axis, Dims
 from bayes_fund.engine.kernel.build import compiled_loop
+from bayes_fund.engine.kernel.program import KernelProgram
 from bayes_fund.engine.kernel.scalars import UnsupportedError
-from bayes_fund.engine.kernel.unroll import DRAWS, PULSES, RUNS
-from bayes_fund.engine.plan import Plan
+from bayes_fund.engine.loops import shapes_in
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.storage.stored import library_versions
 
@@ -62,36 +63,42 @@ def build_graph(
     return {name: x for name, x in inputs.items() if x in used}, results
 
 
-def marked(shapes: Shapes, draws: int) -> Shapes:
-    """With the kernel's marks for the axes of draws and runs. A single draw needs no mark."""
-
+def declared(shapes: Shapes, draws: int) -> dict[str, Dims]:
+    """The inputs' shapes with their axes of draws and pulses, as `Layout` places them."""
     places, _ = shapes[Layout.CONSTANT + "membership"]
-
-    def of(name: str, shape: tuple[int, ...]) -> tuple[int, ...]:
+    found: dict[str, Dims] = dict(shapes)
+    for name, shape in shapes.items():
         if draws > 1 and name.startswith(Layout.PARAMETER) and shape[0] == draws:
-            return DRAWS, *shape[1:]
-        if (
+            found[name] = (Axis.DRAW, *shape[1:])
+        elif (
             draws > 1
             and name.startswith(Layout.YEARLY)
             and shape[1:] in ((draws, 1), (draws, places))
         ):
-            return shape[0], DRAWS, shape[2]
-        return shape
-
-    pulse = shapes[Layout.YEARLY + "pulse"]
-    return {name: of(name, shape) for name, shape in shapes.items()} | {
-        Layout.YEARLY + "pulse": (*pulse[:2], RUNS, *pulse[3:]),
-        Layout.CONSTANT + "emission_year": (PULSES,),
-    }
+            found[name] = (shape[0], Axis.DRAW, shape[2])
+    years, gases, _, *rest = shapes[Layout.YEARLY + "pulse"]
+    found[Layout.YEARLY + "pulse"] = (years, gases, Axis.RUN, *rest)
+    found[Layout.CONSTANT + "emission_year"] = (Axis.PULSE,)
+    return found
 
 
-def _with_kernel(structure: Structure, shapes: Shapes, outputs: Outputs) -> Program:
-    places, _ = shapes[Layout.CONSTANT + "membership"]
+def _with_kernel(structure: Structure, inputs: Mapping[str, Dims], outputs: Outputs) -> Program:
+    def graph(axes: Axes) -> tuple[dict[str, Any], dict[str, Any]]:
+        draws = axes.lengths[Axis.DRAW] if structure.draws > 1 else 1
+        shapes = {name: axes.shape(dims) for name, dims in inputs.items()}
+        return build_graph(replace(structure, draws=draws), shapes, outputs)
+
+    places = inputs[Layout.CONSTANT + "membership"][0]
+    assert isinstance(places, int)
+    axes = Axes.apart_from(inputs.values(), places)
+    if structure.evidence.has_own_code:  # a user's function may hold arrays of any length
+        _, results = graph(axes)
+        axes = Axes.apart_from(set(shapes_in(results.values())), places)
 
     def loop(node: Any, kept: Sequence[int]) -> Callable[..., Any]:
-        return compiled_loop(node, places, kept, structure.tangent)
+        return compiled_loop(node, axes, kept, structure.tangent)
 
-    return Plan.of(*build_graph(structure, shapes, outputs), loop)
+    return KernelProgram.of(*graph(axes), axes, loop)
 
 
 def _with_xla(
@@ -142,7 +149,11 @@ def _store(path: Path, program: Program) -> None:
 
 
 def _cached(
-    make: Callable[..., Program], structure: Structure, shapes: Shapes, outputs: Outputs, *more: Any
+    make: Callable[..., Program],
+    structure: Structure,
+    shapes: Mapping[str, Dims],
+    outputs: Outputs,
+    *more: Any,
 ) -> Program:
     """From memory, from disk, or newly made."""
     graph = (make.__name__, structure, dict(shapes), outputs.__module__, outputs.__qualname__, more)
@@ -168,7 +179,7 @@ def compiled(
     """With `wrt`, the program takes a cotangent for each output, and gives those inputs' gradients."""
     # The kernel relies on the system's linker for a few functions, which is untested on Windows.
     if structure.national and not wrt and sys.platform != "win32":
-        general = replace(structure, draws=DRAWS if structure.draws > 1 else 1)
+        general = replace(structure, draws=min(structure.draws, 2))  # one draw, or any number
         with contextlib.suppress(UnsupportedError):
-            return _cached(_with_kernel, general, marked(shapes, structure.draws), outputs)
+            return _cached(_with_kernel, general, declared(shapes, structure.draws), outputs)
     return _cached(_with_xla, structure, shapes, outputs, wrt)

@@ -1,7 +1,11 @@
 """The body of a loop over years, as both compilers take it."""
 
+from collections.abc import Iterable, Iterator
+
 from pytensor.graph import Apply, FunctionGraph
 from pytensor.graph.rewriting.basic import MergeOptimizer
+from pytensor.graph.traversal import ancestors
+from pytensor.scan.op import Scan
 
 from bayes_fund.dynamics.graph import Tensor
 
@@ -16,3 +20,11 @@ def merged_body(loop: Apply) -> FunctionGraph:
         body.replace(inner, first.setdefault(outer, inner))
     MergeOptimizer().rewrite(body)
     return body
+
+
+def shapes_in(outputs: Iterable[Tensor]) -> Iterator[tuple[int | None, ...]]:
+    """Of every tensor that `outputs` are made from, inside their loops too."""
+    tensors = list(ancestors(outputs))
+    yield from (getattr(x.type, "shape", ()) for x in tensors)
+    for loop in {x.owner for x in tensors if x.owner and isinstance(x.owner.op, Scan)}:
+        yield from shapes_in(loop.op.inner_outputs)

@@ -11,7 +11,7 @@ from bayes_fund import bundled
 from bayes_fund.dynamics.damages.base import Body
 from bayes_fund.dynamics.damages.curves import AggregateCurves
 from bayes_fund.inputs.part import Joint, Part
-from bayes_fund.inputs.registry import custom_curves
+from bayes_fund.inputs.registry import ADDED, custom_curves
 from bayes_fund.storage.stored import described, open_result
 
 DAMAGE_POSTERIOR = bundled.MODELS / "damage_posterior.nc"
@@ -44,7 +44,8 @@ def names() -> tuple[str, ...]:
 
 def of_forms(forms: tuple[str, ...]) -> Part[Body]:
     evidence = AggregateCurves(forms, tuple(custom_curves(forms).items()))
-    return Part(evidence, attributes={"damage_forms": list(forms)})
+    warnings = tuple(text for name, _ in evidence.own for text in ADDED[name].warnings)
+    return Part(evidence, attributes={"damage_forms": list(forms)}, warnings=warnings)
 
 
 def _published(name: str) -> Part[Body]:
@@ -97,7 +98,10 @@ def _fitted(tree: xr.DataTree, only: str | None = None) -> Part[Body]:
         part,
         joints=(joint,),
         attributes={**part.attributes, "damage_data_limit": limit},
-        warnings=tuple(f"In the damage fit: {text}" for text in described(tree, "warnings")),
+        warnings=(
+            *part.warnings,
+            *(f"In the damage fit: {x}" for x in described(tree, "warnings")),
+        ),
     )
 
 

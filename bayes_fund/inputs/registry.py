@@ -15,6 +15,7 @@ class DamageForm:
     name: str
     curve: Callable[..., Any]
     priors: Mapping[str, Any]  # unnamed PyMC distributions
+    warnings: tuple[str, ...] = ()  # that every run with it gives
 
 
 ADDED: dict[str, DamageForm] = {}

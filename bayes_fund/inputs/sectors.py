@@ -6,27 +6,34 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pytensor.tensor as pt
 from pytensor.graph.traversal import ancestors
 from pytensor.tensor.random.op import RandomVariable
 
 from bayes_fund.dynamics.damages import BODIES
-from bayes_fund.dynamics.damages.added import AddedSector, SectorInputs, WithAdded
+from bayes_fund.dynamics.damages.added import AddedSector, WithAdded
 from bayes_fund.dynamics.damages.base import Body
+from bayes_fund.dynamics.graph import Tensor
+from bayes_fund.dynamics.one_draw import traced
 from bayes_fund.errors import InputError, choose
 from bayes_fund.inputs import priors
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Part
 from bayes_fund.inputs.priors import Parameter
+from bayes_fund.inputs.steps import has_step, step_warning
 from bayes_fund.readers.places import countries
 
 EVERY_SECTOR = "all"
+TRIALS = 8
+CLIMATE_RANGES = ((0.5, 20.0), (0.0, 10.0), (300.0, 4000.0))  # of warming, sea level and CO2
 
 
 @dataclass(frozen=True)
 class Registered:
     sector: AddedSector
     replaces: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 ADDED: dict[str, Registered] = {}
@@ -42,23 +49,49 @@ def _parameter(sector: str, key: str, prior: Mapping[str, Any]) -> Parameter:
         raise InputError(f"In the prior of '{key}': {str(error).rstrip('.')}.") from None
 
 
-def _try_out(sector: AddedSector) -> None:
-    """Build one year of it, so that a mistake shows now and not in the middle of a run."""
-    places = len(countries().codes)
-    world, national = (pt.tensor(shape=(2, 3, n), dtype="float64") for n in (1, places))
-    given = SectorInputs(pt.dscalar(), world, world, world, national, national)
-    values = {key: pt.tensor(shape=(3, 1), dtype="float64") for key in sector.parameters}
+def _trial_inputs(parameters: Iterable[Parameter]) -> dict[Tensor, np.ndarray]:
+    """The inputs of a sector's function, each with its values in a few made-up worlds."""
+    rng, places = np.random.default_rng(0), countries()
+    year = np.linspace(2025, 2200, TRIALS)
+    climate = [np.full((TRIALS, 1), low) for low, _ in CLIMATE_RANGES]
+    income, people = (10 ** rng.uniform(*x, (TRIALS, len(places.codes))) for x in ((2, 5), (-2, 3)))
+    values = [year, *climate, income, people]
+    for p in parameters:
+        drawn = p.prior.quantile(rng.uniform(0.05, 0.95, (TRIALS, *p.prior["lower"].shape)))
+        values.append(
+            drawn[:, places.region_index] if p.dims == ("region",) else drawn.reshape(TRIALS, -1)
+        )
+    return {pt.tensor(shape=x.shape[1:], dtype="float64"): x for x in values}
+
+
+def _one_year(sector: AddedSector, inputs: list[Tensor]) -> Tensor:
+    """Build its loss once, so that a mistake shows now and not in the middle of a run."""
     try:
-        loss = pt.as_tensor(sector.function(given, **values))
+        loss = traced(sector.percent, inputs)
     except Exception as error:
         raise InputError(
             f"The function of '{sector.name}' failed on PyTensor values: {error!r}. Write it with "
-            "arithmetic and pytensor.tensor, with pt.switch for `if`."
+            "arithmetic and pytensor.tensor, with pt.switch for `if`. Countries are the only axis."
         ) from error
-    if loss.ndim > national.ndim or loss.type.shape[-1:] not in ((), (1,), (places,)):
+    *others, last = loss.type.shape or (1,)
+    if set(others) - {1} or last not in (1, len(countries().codes)):
         raise InputError(f"'{sector.name}' must give one loss for all countries, or one for each.")
     if any(x.owner and isinstance(x.owner.op, RandomVariable) for x in ancestors([loss])):
         raise InputError(f"'{sector.name}' draws random numbers. Give them as priors instead.")
+    return loss
+
+
+def _tried_out(sector: AddedSector, parameters: Iterable[Parameter]) -> tuple[str, ...]:
+    """The warnings that every run with it gives."""
+    start = _trial_inputs(parameters)
+    loss = _one_year(sector, list(start))
+    # The climate changes at another pace in each world, to meet thresholds in any order.
+    pace = np.random.default_rng(0).uniform(0.5, 1, (len(CLIMATE_RANGES), TRIALS, 1))
+    climate = zip(list(start)[1:], CLIMATE_RANGES, pace, strict=False)
+    end = {x: low + share * (high - low) for x, (low, high), share in climate}
+    if has_step(loss, start, end):
+        return (step_warning(f"your sector '{sector.name}'", "now.warming"),)
+    return ()
 
 
 def register(
@@ -84,12 +117,12 @@ def register(
             f"It takes ({', '.join(keys)}), and the priors are ({', '.join(entries)})."
         )
     parameters = tuple(_parameter(name, key, entries[key]) for key in keys)
-    for clash in {p.name for p in parameters} & {p.name for p in others}:
-        raise InputError(f"There is already a parameter '{clash}'. Choose another name.")
+    if clashes := {p.name for p in parameters} & {p.name for p in others}:
+        raise InputError(f"There is already a parameter '{min(clashes)}'. Choose another name.")
     replaced = tuple(choose("sector", x, (*built_in, EVERY_SECTOR)) for x in replaces)
     sector = AddedSector(name, function, keys, market)
-    _try_out(sector)
-    ADDED[name], priors.ADDED_PARAMETERS[name] = Registered(sector, replaced), parameters
+    ADDED[name] = Registered(sector, replaced, _tried_out(sector, parameters))
+    priors.ADDED_PARAMETERS[name] = parameters
 
 
 def _applies(options: Options) -> bool:
@@ -105,7 +138,8 @@ def settled(options: Options) -> tuple[Options, list[str]]:
             "model with damages by sector. Give sectors=[] to say so."
         )
         names = tuple(ADDED) if _applies(options) else ()
-        return options.model_copy(update={"sectors": names}), [left_out] * (len(names) < len(ADDED))
+        doubts = [left_out] if len(names) < len(ADDED) else []
+        return options.model_copy(update={"sectors": names}), doubts
     if options.sectors and not _applies(options):
         raise InputError("Your own sectors need a national model with damages by sector.")
     return options.model_copy(update={"sectors": tuple(dict.fromkeys(options.sectors))}), []
@@ -113,7 +147,7 @@ def settled(options: Options) -> tuple[Options, list[str]]:
 
 def joined(part: Part[Body], names: Iterable[str]) -> Part[Body]:
     """A stored run holds its sectors' names, never their code."""
-    for name in (name for name in names if name not in ADDED):
+    if name := next((name for name in names if name not in ADDED), None):
         raise InputError(
             f"The sector '{name}' is not built in. Use it from Python, after calling "
             f"bayes_fund.register_sector('{name}', ...)."
@@ -126,10 +160,14 @@ def joined(part: Part[Body], names: Iterable[str]) -> Part[Body]:
     note = f"Your own sectors: {', '.join(names)}"
     note += f", in place of {', '.join(dropped)}." if dropped else "."
     absent = ", ".join(sorted(replaced - {*present, EVERY_SECTOR}))
-    doubt = f"These damages have no sector {absent} to replace, so yours may count a loss twice."
+    doubts = [text for own in chosen for text in own.warnings]
+    if absent:
+        doubts.append(
+            f"These damages have no sector {absent} to replace, so yours may count a loss twice."
+        )
     return replace(
         part,
         equations=WithAdded(part.equations.without(dropped), tuple(x.sector for x in chosen)),
         notes=(*part.notes, note),
-        warnings=(*part.warnings, *[doubt] * bool(absent)),
+        warnings=(*part.warnings, *doubts),
     )

@@ -7,16 +7,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bayes_fund.dynamics.graph import expand, over_years, total
+from bayes_fund.engine.kernel.axes import Axes, Axis
 from bayes_fund.engine.kernel.build import compiled_loop
+from bayes_fund.engine.kernel.program import KernelProgram
 from bayes_fund.engine.kernel.scalars import UnsupportedError
-from bayes_fund.engine.kernel.unroll import DRAWS, PULSES, RUNS
-from bayes_fund.engine.plan import Plan
 
 PLACES, YEARS = 21, 6  # not a whole number of vector registers
+AXES = Axes.apart_from([(1000,)], PLACES)
+DRAWS, RUNS, PULSES = AXES.shape((Axis.DRAW, Axis.RUN, Axis.PULSE))
 
 
 def planned(outputs, places=PLACES, tangent=False, **inputs):
-    return Plan.of(inputs, outputs, lambda node, kept: compiled_loop(node, places, kept, tangent))
+    axes = Axes({**AXES.lengths, Axis.PLACE: places})
+    return KernelProgram.of(
+        inputs, outputs, axes, lambda node, kept: compiled_loop(node, axes, kept, tangent)
+    )
 
 
 def elementwise(function, x):
@@ -28,6 +33,7 @@ def elementwise(function, x):
 def test_exp_and_log_are_numpys_to_the_last_places():
     rng = np.random.default_rng(0)
     x = np.r_[rng.uniform(-700, 700, 400), rng.normal(0, 1, 400), 0, 1e-300]
+    x = np.r_[x, 709.5, 709.78, -708.5, -720, -744.4]  # at the ends of the floats
     np.testing.assert_array_max_ulp(elementwise(pt.exp, x), np.exp(x), 2)
     x = np.r_[np.exp(x), 1 + rng.normal(0, 1e-6, 100)]
     np.testing.assert_array_max_ulp(elementwise(pt.log, x), np.log(x), 2)
@@ -114,6 +120,13 @@ def test_a_failed_draw_fails_its_tangent_and_no_other_draw(plans):
 def test_an_array_of_the_wrong_shape_never_reaches_the_machine_code(plans):
     with pytest.raises(ValueError):
         plans[False]({"pulse": np.zeros((YEARS - 1, 2, 1, 1)), "rate": np.ones((2, PLACES))})
+
+
+def test_whole_numbers_are_never_taken_for_the_lengths_of_axes():
+    table = np.resize([DRAWS, RUNS, PULSES, 4999], PLACES)
+    rate = pt.tensor(shape=(DRAWS, 1))
+    plan = planned({"y": expand(rate * table, (DRAWS, PLACES)) + DRAWS}, rate=rate)
+    np.testing.assert_array_equal(plan({"rate": np.ones((2, 1))})["y"], [table + DRAWS] * 2)
 
 
 def test_what_it_lacks_is_left_to_the_general_compiler():

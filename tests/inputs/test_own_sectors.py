@@ -7,7 +7,7 @@ import pytest
 
 import bayes_fund as bf
 from bayes_fund.engine import draws
-from bayes_fund.inputs import priors, sectors
+from bayes_fund.inputs import curves, priors, registry, sectors
 from bayes_fund.inputs.experiment import prepare
 from tests.helpers import at, guess, quiet_run, quietly
 
@@ -70,6 +70,75 @@ def test_a_market_loss_slows_growth_and_any_pytensor_operation_runs():
     unusual = guess()
     bf.register_sector("heat", lambda now: now.warming, replaces="all")
     np.testing.assert_allclose(unusual, guess(), rtol=1e-3)
+
+
+@pytest.mark.slow
+def test_a_reduction_runs_over_the_countries_of_one_draw():
+    def by_share(axis):
+        def loss(now, slope):
+            share = now.income_per_head / now.income_per_head.sum(**axis)
+            return slope.mean() * share * now.warming.max()
+
+        return loss
+
+    table = np.resize([4999, 5002, 5003], 198)
+    functions = {
+        "no_axis": by_share({}),
+        "last_axis": by_share({"axis": -1, "keepdims": True}),
+        "whole": lambda now, slope: slope * now.warming * table / 5000,
+        "floats": lambda now, slope: slope * now.warming * (table / 5000),
+        "flat": per_degree,
+    }
+    for name, function in functions.items():
+        bf.register_sector(name, function, {"slope": 0.5}, replaces="all")
+    result = quiet_run(draws=4, last_year=2060, discount="constant:0.03")
+    costs = result.tree["posterior_predictive"]["nscc_sector"]
+    no_axis, last_axis, whole, floats, flat = (costs.sel(sector=x).to_numpy() for x in functions)
+    np.testing.assert_allclose(no_axis, last_axis, rtol=1e-12)
+    np.testing.assert_allclose(whole, floats, rtol=1e-12)
+    # Shares add up to 1 in each year, so their averages over the years nearly do.
+    np.testing.assert_allclose((no_axis / flat).sum(axis=2), 1, rtol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("function", "is_step"),
+    [
+        (lambda now: pt.floor(now.sea_level * 5), True),
+        (lambda now: pt.switch(now.warming > 2, 1.0, 0.0), True),
+        (lambda now: now.warming**2 + 0.1 * (now.co2 > 600), True),
+        (lambda now: pt.sign(now.warming - 3), True),
+        (lambda now: pt.round(now.warming * 10) * now.population, True),
+        (lambda now: now.warming % 1, True),
+        (lambda now: now.warming // 1, True),
+        (lambda now: pt.constant(np.arange(30.0))[now.warming.astype("int64")], True),
+        (lambda now: (now.warming > 2) & (now.income_per_head < 1000) & (now.year < 2060), True),
+        (lambda now: pt.switch(now.warming > 2, now.warming - 2, 0.0), False),
+        (lambda now: pt.maximum(now.sea_level - 0.5, 0), False),
+        (lambda now: pt.sigmoid((now.warming - 2) / 0.1), False),
+        (lambda now: now.warming * (now.year > 2050) * (now.income_per_head < 1000), False),
+    ],
+)
+def test_a_step_is_warned_of_and_a_bend_is_not(function, is_step):
+    bf.register_sector("flood", function)
+    assert any("pt.sigmoid" in text for text in sectors.ADDED["flood"].warnings) == is_step
+
+
+def test_a_run_repeats_the_warning_about_a_step_whose_size_is_uncertain():
+    size = {"distribution": "normal", "mu": 0, "sigma": 1, "by": "region"}
+    bf.register_sector("flood", lambda now, size: size * (now.warming > 2), {"size": size})
+    assert any("'flood' jumps" in text for text in prepare({}).warnings)
+    assert not any("jumps" in text for text in prepare({"sectors": []}).warnings)
+
+
+def test_a_damage_form_may_not_mix_draws_and_is_warned_of_a_step(monkeypatch):
+    for mixing in (lambda t, a: a * t / t.max(), lambda t, a: pt.sum(a) * t):
+        with pytest.raises(bf.InputError, match="mixes the values"):
+            bf.register_damage_form("mixing", mixing)
+    monkeypatch.setitem(registry.ADDED, "stairs", None)  # so that it is removed afterwards
+    bf.register_damage_form("stairs", lambda t, a: a * pt.floor(t))
+    assert "'stairs' jumps" in curves.of_forms(("hope", "stairs")).warnings[0]
+    bf.register_damage_form("stairs", lambda t, a: a * pt.switch(t > 1, t - 1, 0))
+    assert not curves.of_forms(("hope", "stairs")).warnings
 
 
 def test_its_priors_can_be_set_and_it_can_be_left_out():

@@ -1,21 +1,22 @@
 """Sectors that a user adds from Python, beside a body of evidence."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
 from bayes_fund.dynamics.damages.base import Damage, Evidence, Outcome, Setting
 from bayes_fund.dynamics.graph import Named, Tensor
+from bayes_fund.dynamics.one_draw import in_each_draw
 
 
 @dataclass(frozen=True)
 class SectorInputs:
     """All that a registered sector's function is given about one year.
 
-    The first four are the world's. The others are PyTensor values whose last axis holds the 198
-    countries, in the order of `bayes-fund list countries`.
+    They are PyTensor values of one draw, with countries as their only axis: the 198 in the order of
+    `bayes-fund list countries`, or a single value for the world.
     """
 
     year: Tensor
@@ -39,10 +40,17 @@ class AddedSector:
     parameters: tuple[str, ...]  # as the function calls them
     market: bool
 
+    def percent(self, *inputs: Tensor) -> Tensor:
+        """The function's loss, from the fields of `SectorInputs` and then its parameters."""
+        count = len(fields(SectorInputs))
+        values = dict(zip(self.parameters, inputs[count:], strict=True))
+        return self.function(SectorInputs(*inputs[:count]), **values)
+
     def loss(self, p: Named, now: Conditions) -> Tensor:
         """Billion US$, from the function's % of GDP."""
-        values = {key: getattr(p, f"{self.name}_{key}") for key in self.parameters}
-        return 0.01 * self.function(SectorInputs.of(now), **values) * now.society.income
+        values = [getattr(p, f"{self.name}_{key}") for key in self.parameters]
+        inputs = [*vars(SectorInputs.of(now)).values(), *values]
+        return 0.01 * in_each_draw(self.percent, inputs) * now.society.income
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ type Goals[K] = dict[K, Value]
 
 
 class _Rewriter:
-    """`twins` pairs a pulse's inputs with the base run's."""
+    """Applies one rule to every value. `twins` pairs a pulse's inputs with the base run's."""
 
     def __init__(self, v: Values, roots: list[Value], twins: dict[Value, Value]) -> None:
         self.v, self.values, self.base = v, ordered(roots), v.rebuilt(roots, twins)
@@ -29,6 +29,7 @@ class _Rewriter:
         return x.yearly and x.by_place, self.base[x] in self.reached, x.yearly
 
     def _alone(self, x: Value, *ops: str) -> bool:
+        """Whether `x` is one of `ops` and has a single reader, which may then absorb it."""
         return x.op in ops and self.uses[self.base[x]] == 1
 
     def _factors(self, x: Value) -> Iterator[Value]:
@@ -36,7 +37,7 @@ class _Rewriter:
             yield from self._factors(arg) if self._alone(arg, "mul") else [arg]
 
     def product(self, x: Value) -> Value | None:
-        """Factors that change least go first: their product is made once a draw, or once a year."""
+        """Put first the factors that change least, so that they are multiplied only once."""
         if x.op != "mul":
             return None
 
@@ -46,7 +47,7 @@ class _Rewriter:
         def kind(y: Value) -> tuple[bool, bool, bool]:
             return y.yearly and y.by_place, y.yearly, y.yearly and self.base[y] in self.reached
 
-        # Among equals the popular go first, since other products may start with them too.
+        # Among equals, the most used go first, since other products may start with them too.
         factors = sorted(self._factors(x), key=lambda y: (kind(y), -self.uses[self.base[y]]))
         groups = groupby(factors, lambda y: kind(y)[:2] == (False, True))
         parts = [

@@ -8,13 +8,14 @@ from pytensor.graph import Apply
 
 from bayes_fund.engine.kernel import emit, native
 from bayes_fund.engine.kernel.arithmetic import fused, regrouped
+from bayes_fund.engine.kernel.axes import Axes, Axis
 from bayes_fund.engine.kernel.emit import Block
 from bayes_fund.engine.kernel.loop import Loop, Moves
-from bayes_fund.engine.kernel.nearby import from_base_run
+from bayes_fund.engine.kernel.pulse_series import from_base_run
 from bayes_fund.engine.kernel.scalars import UnsupportedError, Value, Values, ordered
-from bayes_fund.engine.kernel.schedule import Memory, Schedule, Slot
 from bayes_fund.engine.kernel.tangent import Linearised
-from bayes_fund.engine.kernel.unroll import PULSES, RUNS, Unrolled, cells_of
+from bayes_fund.engine.kernel.timetable import Memory, Slot, Timetable
+from bayes_fund.engine.kernel.unroll import Unrolled, cells_of
 from bayes_fund.engine.loops import merged_body
 
 
@@ -25,19 +26,21 @@ class Cell(NamedTuple):
     at: tuple[int, ...]
 
 
-class _Body:
-    def __init__(self, node: Apply, places: int, kept: Collection[int]) -> None:
+class _LoopBody:
+    """One year of a loop: the value of each cell of its outputs, from the cells of its inputs."""
+
+    def __init__(self, node: Apply, axes: Axes, kept: Collection[int]) -> None:
         op, graph = node.op, merged_body(node)
-        self.v, self.places, self.kept = Values(), places, kept
+        self.v, self.kept = Values(), kept
         self.first_output = len(op.inner_inputs)
-        self.shapes = [x.type.shape for x in (*op.inner_inputs, *op.inner_outputs)]
+        self.shapes = [axes.dims(x) for x in (*op.inner_inputs, *op.inner_outputs)]
         self.drivers, self.records = op.info.n_seqs, op.info.n_nit_sot
         self.states = range(self.drivers, self.drivers + op.info.n_untraced_sit_sot)
-        known = {x: np.empty(cells_of(x.type.shape, places), object) for x in graph.inputs}
+        known = {x: np.empty(cells_of(axes.dims(x)), object) for x in graph.inputs}
         for tensor, cells in enumerate(known.values()):
             for cell in self.cells(tensor):
                 cells[cell.at] = self.input(cell)
-        made = Unrolled(self.v, places, known).run(graph.outputs)
+        made = Unrolled(self.v, axes, known).run(graph.outputs)
         self.outputs: dict[Cell, Value] = {
             cell: cells[cell.at]
             for tensor, cells in enumerate(made, self.first_output)
@@ -45,29 +48,34 @@ class _Body:
         }
 
     def cells(self, tensor: int) -> Iterator[Cell]:
-        return (Cell(tensor, at) for at in np.ndindex(cells_of(self.shapes[tensor], self.places)))
+        return (Cell(tensor, at) for at in np.ndindex(cells_of(self.shapes[tensor])))
 
     def base(self, cell: Cell) -> Cell:
-        sizes = self.shapes[cell.tensor]
-        return Cell(
-            cell.tensor, tuple(k * (n != RUNS) for k, n in zip(cell.at, sizes, strict=True))
-        )
+        """The same cell in the base run."""
+        index = zip(cell.at, self.shapes[cell.tensor], strict=True)
+        return Cell(cell.tensor, tuple(0 if axis is Axis.RUN else k for k, axis in index))
 
     def kind(self, cell: Cell) -> tuple[bool, bool]:
+        """Whether it differs by place, and whether by pulse."""
         shape = self.shapes[cell.tensor]
-        return self.places in shape, PULSES in shape or cell != self.base(cell)
+        return Axis.PLACE in shape, Axis.PULSE in shape or cell != self.base(cell)
 
     def input(self, cell: Cell) -> Value:
         return self.v.input(cell, *self.kind(cell), yearly=cell.tensor < self.states.stop)
 
     def ending(self, state: Cell) -> Cell:
+        """The output that is this state's value for next year."""
         return Cell(state.tensor - self.drivers + self.first_output + self.records, state.at)
 
     def state_cells(self) -> list[Cell]:
         return [cell for tensor in self.states for cell in self.cells(tensor)]
 
     def share_what_no_pulse_reaches(self) -> set[Cell]:
-        """Runs start alike, so such state is the base run's. Returns its cells."""
+        """Find the state that no pulse changes, and compute it once, for the base run.
+
+        All runs start alike. So suppose that all state stays alike, and strike out whatever then
+        comes to differ within a year, until nothing does. Returns the cells that are left.
+        """
         alike = {cell for cell in self.state_cells() if cell != self.base(cell)}
         while True:
             shared = {self.input(cell): self.input(self.base(cell)) for cell in alike}
@@ -98,12 +106,12 @@ class _Body:
             needed |= more
 
 
-def compiled_loop(node: Apply, places: int, kept: Collection[int], tangent: bool) -> Loop:
-    """`kept` numbers the outputs that anything reads. `places` is 0 if no axis is theirs."""
+def compiled_loop(node: Apply, axes: Axes, kept: Collection[int], tangent: bool) -> Loop:
+    """`kept` numbers the outputs that anything reads."""
     op = node.op
     if op.info.n_untraced_sit_sot + op.info.n_nit_sot != len(op.inner_outputs):
         raise UnsupportedError("a loop that was not made by over_years")
-    body = _Body(node, places, kept)
+    body = _LoopBody(node, axes, kept)
     alike = body.share_what_no_pulse_reaches()
     states, records = body.live(alike)
     goals = {cell: body.outputs[body.ending(cell)] for cell in states}
@@ -128,12 +136,12 @@ def compiled_loop(node: Apply, places: int, kept: Collection[int], tangent: bool
     slots: dict[Cell, Slot] = {
         cell: memory.slot(*body.kind(cell)) for cell in dict.fromkeys([*read, *goals])
     }
-    schedule = Schedule(
+    timetable = Timetable(
         memory,
         {body.input(cell): slot for cell, slot in slots.items() if cell not in records},
         {slots[cell]: x for cell, x in goals.items()},
     )
-    block = Block.of(places, schedule)
+    block = Block.of(axes.lengths[Axis.PLACE], timetable)
 
     def moves(pairs: list[tuple[Cell, Slot]]) -> Moves:
         return Moves.of([(*cell, slot, block.offset(slot)) for cell, slot in pairs], body.shapes)
@@ -145,7 +153,7 @@ def compiled_loop(node: Apply, places: int, kept: Collection[int], tangent: bool
         if body.ending(cell).tensor - body.first_output in kept
     ]
     return Loop(
-        native.assembled(emit.module(schedule, block)),
+        native.assembled(emit.module(timetable, block)),
         block,
         tuple(body.shapes),
         (body.drivers, len(body.states), body.records),

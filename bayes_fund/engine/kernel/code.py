@@ -3,6 +3,7 @@
 import contextlib
 import math
 import struct
+import sys
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -14,7 +15,8 @@ ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 COMPARISONS = {"lt": "olt", "le": "ole", "gt": "ogt", "ge": "oge", "eq": "oeq", "neq": "une"}
 INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor", "fma": "fmuladd"}
 
-LOWEST, HIGHEST = -709.1, 710.0  # there the power of two in `exp` is 0, and infinite
+LOWEST, HIGHEST = -746.0, 710.0  # `exp` is 0 below the one, and infinite above the other
+BIAS = 1023  # what a float adds to its power of two, which it keeps above 52 bits of digits
 LN2_HIGH = 726817 / 2**20  # so short that its whole multiples are exact
 LN2_LOW = 4.7493250390316726e-07  # the rest of ln 2
 NEAR = 1e-4  # its fourth power is below the last place
@@ -42,7 +44,10 @@ def bits(x: float) -> int:
 
 
 class Code:
-    """Each operation rounds by itself, so that two runs of equal values stay exactly equal."""
+    """Lines of code. Each method adds some, and returns the name of their result.
+
+    LLVM may not reorder the arithmetic, so two runs of equal values stay exactly equal.
+    """
 
     def __init__(self) -> None:
         self.lines: list[str] = []
@@ -123,7 +128,7 @@ class Code:
         return result
 
     def _extreme(self, op: str, a: Operand, b: Operand) -> str:
-        """As NumPy's: a failed value stays failed."""
+        """The larger or the smaller. As in NumPy, it is NaN if either is."""
         a, b = (a, b) if isinstance(b, str) else (b, a)
         found = self.choose(self.test("gt" if op == "max" else "lt", a, b), a, b)
         return self.choose(self.test("neq", a, a), a, found) if isinstance(a, str) else found
@@ -147,24 +152,34 @@ class Code:
         return total
 
     def _exp(self, x: Operand) -> str:
-        """As 2^k exp(r), with r small enough for a short series. Results overflow from 709.4."""
+        """As 2^k exp(r), with r small enough for a short series."""
         do, x = self.do, self.do("min", HIGHEST, self.do("max", LOWEST, x))
-        shifted = do("fma", x, 1 / math.log(2), WHOLE + 1023)
-        k = do("sub", shifted, WHOLE + 1023)
+        shifted = do("fma", x, 1 / math.log(2), WHOLE + 2 * BIAS)
+        k = do("sub", shifted, WHOLE + 2 * BIAS)
         r = do("fma", k, -LN2_LOW, do("fma", k, -LN2_HIGH, x))
         square = do("mul", r, r)
         growth = do("fma", self._series(r, square, EXP_SERIES), square, r)
-        scale = self._from_bits(self._integers("shl", self._as_bits(shifted), 52))
-        return do("mul", do("add", growth, 1.0), scale)
+        # 2^k in two halves, since near the ends of the range it is itself no float.
+        power = self._as_bits(shifted)
+        half = self._integers("lshr", power, 1)
+        rest = self._integers("sub", power, half)
+        first, second = (self._from_bits(self._integers("shl", n, 52)) for n in (half, rest))
+        return do("mul", do("fma", growth, first, first), second)
 
     def _log(self, x: Operand) -> str:
         """As k ln 2 + 2 artanh s, with x = 2^k (1 + s)/(1 − s) and s near 0."""
-        do, raw = self.do, self._as_bits(x)
+        # The very smallest floats hold no power of two in their bits, so scale those up first.
+        do, tiny = self.do, self.test("lt", x, sys.float_info.min)
+        raw = self._as_bits(do("mul", x, self.choose(tiny, 2.0**54, 1.0)))
         k = self._integers("ashr", self._integers("sub", raw, bits(0.5**0.5)), 52)
         near_one = self._from_bits(self._integers("sub", raw, self._integers("shl", k, 52)))
         s = do("div", do("sub", near_one, 1.0), do("add", near_one, 1.0))
         twice, square = do("add", s, s), do("mul", s, s)
-        k = do("sub", self._from_bits(self._integers("add", k, bits(WHOLE))), WHOLE)
+        k = do(
+            "sub",
+            self._from_bits(self._integers("add", k, bits(WHOLE))),
+            self.choose(tiny, WHOLE + 54, WHOLE),
+        )
         series = self._series(square, do("mul", square, square), LOG_SERIES)
         found = do("fma", k, math.log(2), do("fma", do("mul", twice, square), series, twice))
         found = self.choose(self.test("lt", x, math.inf), found, x)
@@ -172,7 +187,11 @@ class Code:
         return self.choose(self.test("le", x, 0.0), below, found)
 
     def _near(self, op: str, x: Operand, step: Operand, known: Operand) -> str:
-        """From the result at a point `step` away: a difference for `exp`, a share for `log`."""
+        """`op` of `x`, from the `known` result at a point that is `step` away.
+
+        The step is a difference for `exp`, and a share for `log`. If it is not small in every lane,
+        the result is computed in full.
+        """
         do, name = self.do, f"near{len(self.lines)}"
         second, third = (1 / 2, 1 / 6) if op == "exp" else (-1 / 2, 1 / 3)
         series = do("fma", do("fma", step, third, second), step, 1.0)
@@ -194,7 +213,8 @@ class Code:
         if op in COMPARISONS:
             return self.choose(self.test(op, *args), 1.0, 0.0)
         if op in INTRINSICS:
-            return self._call(f"llvm.{INTRINSICS[op]}.{f'v{LANES}' * self.wide}f64", args)
+            kind = f"v{LANES}f64" if self.wide else "f64"
+            return self._call(f"llvm.{INTRINSICS[op]}.{kind}", args)
         match op:
             case "neg":
                 return self(f"fneg {self.typed(args[0])}")

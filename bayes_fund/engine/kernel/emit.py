@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from bayes_fund.engine.kernel.code import LANES, LIKELY, VECTOR, Code, Operand
 from bayes_fund.engine.kernel.scalars import REDUCTIONS, Value
-from bayes_fund.engine.kernel.schedule import ONCE, Region, Schedule, Slot
+from bayes_fund.engine.kernel.timetable import ONCE, Phase, Slot, Timetable
 
 NAME = "years"
 WORD, ROW = 8, 8 * LANES  # bytes
@@ -30,8 +30,8 @@ class Block:
     sizes: dict[tuple[bool, bool], int]  # in bytes, of one run; by (by_place, by_pulse)
 
     @classmethod
-    def of(cls, places: int, schedule: Schedule) -> "Block":
-        counts = schedule.memory.sizes
+    def of(cls, places: int, timetable: Timetable) -> "Block":
+        counts = timetable.memory.sizes
         kinds = [(by_place, by_pulse) for by_place in (False, True) for by_pulse in (False, True)]
         return cls(
             places, {k: ROW * (counts[k] if k[0] else -(-counts[k] // LANES)) for k in kinds}
@@ -51,7 +51,7 @@ class Block:
 
 
 def _mover(code: Code, places: int, name: str, inwards: bool) -> None:
-    """Spare lanes repeat the last place."""
+    """Write the function that carries out a table of moves. Spare lanes repeat the last place."""
 
     def copy(outside: str, inside: str, wide: bool) -> None:
         code.wide = wide
@@ -88,9 +88,11 @@ def _mover(code: Code, places: int, name: str, inwards: bool) -> None:
     code.lines += ["ret void", "}"]
 
 
-class _Year:
-    def __init__(self, code: Code, schedule: Schedule, block: Block, year: str) -> None:
-        self.code, self.schedule, self.block, self.year = code, schedule, block, year
+class _YearWriter:
+    """Writes the code of one year, phase by phase."""
+
+    def __init__(self, code: Code, timetable: Timetable, block: Block, year: str) -> None:
+        self.code, self.timetable, self.block, self.year = code, timetable, block, year
         sizes = block.sizes
         world, group = (
             code(f"add i64 {sizes[x, False]}, {code(f'mul i64 %pulses, {sizes[x, True]}')}")
@@ -108,7 +110,7 @@ class _Year:
         return self.code.at(self.bases[slot[:2]], 1, self.block.offset(slot))
 
     def _partial(self, x: Value) -> str:
-        offset = self.block.offset(self.schedule.running[x])
+        offset = self.block.offset(self.timetable.running[x])
         return self.code.at(self.partials[x.by_pulse], 1, offset)
 
     def _operand(self, x: Value) -> Operand:
@@ -117,7 +119,7 @@ class _Year:
             return float(x.data)
         if x not in self.known:
             loaded = code.load(
-                self._address(self.schedule.slots[x]), None if x.by_place else "double"
+                self._address(self.timetable.slots[x]), None if x.by_place else "double"
             )
             self.known[x] = code.spread(loaded) if code.wide and not x.by_place else loaded
         return self.known[x]
@@ -131,53 +133,53 @@ class _Year:
             parts = [code.do(REDUCTIONS[x.op][0], *pair) for pair in pairs]
         return parts[0]
 
-    def _sums(self, region: Region) -> list[Value]:
-        return [x for x in self.schedule.running if self.schedule.reads_in(x) == region]
+    def _sums(self, phase: Phase) -> list[Value]:
+        return [x for x in self.timetable.running if self.timetable.reads_in(x) == phase]
 
-    def _compute(self, region: Region) -> None:
-        code, schedule = self.code, self.schedule
-        code.wide = region.by_place
-        for x in schedule.computed[region]:
+    def _compute(self, phase: Phase) -> None:
+        code, timetable = self.code, self.timetable
+        code.wide = phase.by_place
+        for x in timetable.computed[phase]:
             reduced = x.op in REDUCTIONS
             self.known[x] = (
                 self._finished(x) if reduced else code.do(x.op, *map(self._operand, x.args))
             )
-            if x in schedule.slots:
-                code.store(self.known[x], self._address(schedule.slots[x]))
-            for slot in schedule.stored_at_once.get(x, ()):
+            if x in timetable.slots:
+                code.store(self.known[x], self._address(timetable.slots[x]))
+            for slot in timetable.stored_at_once.get(x, ()):
                 code.store(self.known[x], self._address(slot))
         code.wide = True
-        for x in self._sums(region._replace(by_place=True)):
+        for x in self._sums(phase._replace(by_place=True)):
             op, neutral = REDUCTIONS[x.op]
             total: Operand = neutral
-            if region.by_place:
+            if phase.by_place:
                 before = code.load(self._partial(x))
                 total = code.choose(
                     self.real, code.do(op, before, self._operand(x.args[0])), before
                 )
             code.store(total, self._partial(x))
 
-    def _store(self, region: Region) -> None:
-        """All are read before any is written, since one state may be another's next."""
-        self.code.wide, slots = region.by_place, self.schedule.stored[region]
-        for slot, x in [(slot, self._operand(self.schedule.stores[slot])) for slot in slots]:
+    def _store(self, phase: Phase) -> None:
+        """Read all new state before writing any: one state's old value may be another's new one."""
+        self.code.wide, slots = phase.by_place, self.timetable.stored[phase]
+        for slot, x in [(slot, self._operand(self.timetable.stores[slot])) for slot in slots]:
             self.code.store(x, self._address(slot))
 
     @contextlib.contextmanager
-    def _each_pulse(self, region: Region) -> Iterator[None]:
+    def _each_pulse(self, phase: Phase) -> Iterator[None]:
         code, sizes, outer = self.code, self.block.sizes, self.known
-        self.known = {x: y for x, y in outer.items() if self.schedule.is_at_hand(x, region)}
+        self.known = {x: y for x, y in outer.items() if self.timetable.is_at_hand(x, phase)}
         with code.count("%pulses") as pulse:
             begins = code.load(code.at("%begins", pulse, WORD), "i64")
             with code.when(code(f"icmp sle i64 {begins}, {self.year}")):
-                for by_place in {False, region.by_place}:
+                for by_place in {False, phase.by_place}:
                     base = self.bases[by_place, False]
                     self.bases[by_place, True] = code.at(base, pulse, sizes[by_place, True])
                 self.partials[True] = code.at(self.partial, pulse, sizes[True, True])
                 yield
         self.known = outer
 
-    def _runs(self, base: Region) -> None:
+    def _runs(self, base: Phase) -> None:
         self.known, pulse = {}, base._replace(by_pulse=True)
         self._compute(base)
         with self._each_pulse(pulse):
@@ -187,20 +189,20 @@ class _Year:
 
     def stage(self, stage: int) -> None:
         code, lanes = self.code, ", ".join(f"i64 {k}" for k in range(LANES))
-        self._runs(Region(stage, False, False))
+        self._runs(Phase(stage, False, False))
         with code.count(self.block.groups) as group:
             self.bases[True, False] = code.at(self.first_group, group, self.group_step)
             left = code(f"sub i64 {self.block.places}, {code(f'mul i64 {group}, {LANES}')}")
             self.real = code(f"icmp slt <{LANES} x i64> <{lanes}>, {code.spread(left, 'i64')}")
-            self._runs(Region(stage, True, False))
+            self._runs(Phase(stage, True, False))
 
     def write(self) -> None:
-        for stage in range(self.schedule.stages):
+        for stage in range(self.timetable.stages):
             self.stage(stage)
-        self._runs(Region(self.schedule.stages, False, False))
+        self._runs(Phase(self.timetable.stages, False, False))
 
 
-def module(schedule: Schedule, block: Block) -> str:
+def module(timetable: Timetable, block: Block) -> str:
     """`begins` has each pulse's first year, before which its run is skipped."""
     code = Code()
     _mover(code, block.places, "take", True)
@@ -216,10 +218,10 @@ def module(schedule: Schedule, block: Block) -> str:
 
     with code.count("%draws") as draw:
         move("take", "start", draw, "0")
-        _Year(code, schedule, block, "0").stage(ONCE)
+        _YearWriter(code, timetable, block, "0").stage(ONCE)
         with code.count("%years") as year:
             move("take", "drivers", draw, year)
-            _Year(code, schedule, block, year).write()
+            _YearWriter(code, timetable, block, year).write()
             move("give", "records", draw, year)
         move("give", "end", draw, "0")
     # Without an aligned stack, each value that leaves the registers would straddle two cache lines.

@@ -7,19 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from bayes_fund.dynamics.graph import MOST_AXES
 from bayes_fund.engine.kernel import emit, native
+from bayes_fund.engine.kernel.axes import Axes, Axis, Dims
 from bayes_fund.engine.kernel.emit import ROW, WORD, Block
-from bayes_fund.engine.kernel.schedule import Slot
-from bayes_fund.engine.kernel.unroll import DRAWS, PULSES, RUNS
+from bayes_fund.engine.kernel.timetable import Slot
 
 type Shape = tuple[int, ...]
 
-MOST_AXES = 7  # a column more, of zeros, stands for an axis that a tensor lacks
 _ZEROS = np.zeros(1024)
 
 
-def _axis(shape: Shape, *sizes: int) -> int:
-    return next((k for k, n in enumerate(shape) if n in sizes), MOST_AXES)
+def _axis(shape: Dims, *axes: Axis) -> int:
+    """Tables of axes have a last column of zeros, which stands for an axis that a tensor lacks."""
+    return next((k for k, n in enumerate(shape) if n in axes), MOST_AXES)
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,16 @@ class Moves:
     offset: np.ndarray
 
     @classmethod
-    def of(cls, cells: list[tuple[int, Shape, Slot, int]], shapes: Sequence[Shape]) -> "Moves":
+    def of(cls, cells: list[tuple[int, Shape, Slot, int]], shapes: Sequence[Dims]) -> "Moves":
         at, rows = np.zeros((len(cells), MOST_AXES + 1), int), []
         for k, (tensor, index, slot, offset) in enumerate(cells):
             shape, at[k, : len(index)] = shapes[tensor], index
-            run_axis = _axis(shape, RUNS, PULSES)
-            by_pulse = PULSES in shape or at[k, run_axis] > 0
+            run_axis = _axis(shape, Axis.RUN, Axis.PULSE)
+            by_pulse = Axis.PULSE in shape or at[k, run_axis] > 0
             rows.append(
                 (
                     tensor,
-                    _axis(shape, DRAWS),
+                    _axis(shape, Axis.DRAW),
                     run_axis,
                     slot.by_place,
                     by_pulse,
@@ -83,6 +84,7 @@ def _address(x: np.ndarray) -> int:
 
 
 def _described(x: np.ndarray, yearly: bool, rows: np.ndarray) -> list[int]:
+    """Its address, its step between years, the address of its `rows`, and its other steps."""
     strides = x.strides[yearly:]
     head = [_address(x), x.strides[0] if yearly else 0, _address(rows)]
     return [*head, *strides, *[0] * (MOST_AXES + 1 - len(strides))]
@@ -90,9 +92,11 @@ def _described(x: np.ndarray, yearly: bool, rows: np.ndarray) -> list[int]:
 
 @dataclass(frozen=True)
 class Loop:
+    """Machine code, and the moves between NumPy's arrays and its working memory."""
+
     code: bytes
     block: Block
-    shapes: tuple[Shape, ...]  # of one year's inputs and outputs, with the sizes that mark axes
+    shapes: tuple[Dims, ...]  # of one year's inputs and outputs
     counts: tuple[int, int, int]  # of drivers, states and records
     kept: frozenset[int]
     start: Moves
@@ -110,13 +114,13 @@ class Loop:
     def function(self) -> Callable[..., None]:
         return native.loaded(self.code, emit.NAME, 5 + 2 * len(emit.TABLES))
 
-    def _readable(self, x: Any, shape: Shape, lead: Shape, sizes: Mapping[int, int]) -> np.ndarray:
-        """In float64, with the places side by side. The kernel trusts these shapes."""
+    def _readable(self, x: Any, shape: Dims, lead: Shape, axes: Axes) -> np.ndarray:
+        """In float64, with the places side by side. The machine code checks no shape, so this does."""
         x = np.asarray(x, float)
-        if x.shape != (*lead, *(sizes.get(n, n) for n in shape)):
+        if x.shape != (*lead, *axes.shape(shape)):
             raise ValueError(f"An array of shape {x.shape} cannot stand for {lead} + {shape}.")
-        if self.block.places in shape:
-            axis = len(lead) + shape.index(self.block.places)
+        if Axis.PLACE in shape:
+            axis = len(lead) + shape.index(Axis.PLACE)
             if x.strides[axis] != WORD:
                 once = tuple(
                     slice(None if step or k == axis else 1) for k, step in enumerate(x.strides)
@@ -129,14 +133,14 @@ class Loop:
         """The first year in which each pulse's drivers differ from the base run's."""
         differs = np.zeros((years, pulses), bool)
         for x, shape in zip(drivers, self.shapes, strict=False):
-            if RUNS in shape:
-                runs = np.moveaxis(x, 1 + shape.index(RUNS), 1).reshape(years, pulses + 1, -1)
+            if Axis.RUN in shape:
+                runs = np.moveaxis(x, 1 + shape.index(Axis.RUN), 1).reshape(years, pulses + 1, -1)
                 differs |= (runs[:, 1:] != runs[:, :1]).any(axis=2)
-        return np.asarray(differs.argmax(axis=0) * self.skips, np.int64)
+        return np.asarray(differs.argmax(axis=0) if self.skips else np.zeros(pulses), np.int64)
 
     def __call__(
         self,
-        sizes: Mapping[int, int],
+        axes: Axes,
         distinct: int,
         wanted: Mapping[int, np.ndarray],
         years: int,
@@ -147,10 +151,10 @@ class Loop:
         It runs the first `distinct` draws, and the others repeat the last of them.
         """
         drivers, states, records = self.counts
-        years, pulses, block = int(years), sizes[PULSES], self.block
+        years, pulses, block = int(years), axes.lengths[Axis.PULSE], self.block
         given = (*given[: drivers + states], *given[drivers + states + records :])
         inputs = [
-            self._readable(x, shape, (years,) * (k < drivers), sizes)
+            self._readable(x, shape, (years,) if k < drivers else (), axes)
             for k, (x, shape) in enumerate(zip(given, self.shapes, strict=False))
         ]
         every = np.arange(years, dtype=np.int64)
@@ -159,7 +163,8 @@ class Loop:
         for k, index in wanted.items():
             rows[k][index] = np.arange(len(index))
         for k, shape in enumerate(self.shapes[len(inputs) :]):
-            size = [len(wanted.get(k, every))] * (k < records) + [sizes.get(n, n) for n in shape]
+            lead = (len(wanted.get(k, every)),) if k < records else ()
+            size = (*lead, *axes.shape(shape))
             outputs.append(np.empty(size if k in self.kept else [0] * len(size)))
             outside.append(_described(outputs[-1], k < records, rows.get(k, every)))
         span = block.span(False, pulses) + (block.groups + 1) * block.span(True, pulses)
@@ -174,13 +179,17 @@ class Loop:
         tables = [np.concatenate([start, zeroed]), *others]
         begins = self._begins(inputs[:drivers], years, pulses)
         where = (x for table in tables for x in (_address(table), len(table)))
-        self.function(base, _address(begins), min(distinct, sizes[DRAWS]), years, pulses, *where)
+        self.function(
+            base, _address(begins), min(distinct, axes.lengths[Axis.DRAW]), years, pulses, *where
+        )
         for k, shape in enumerate(self.shapes[len(inputs) :]):
-            if k in self.kept and DRAWS in shape and distinct < sizes[DRAWS]:
-                by_draw = np.moveaxis(outputs[k], (k < records) + shape.index(DRAWS), 0)
+            if k in self.kept and Axis.DRAW in shape and distinct < axes.lengths[Axis.DRAW]:
+                by_draw = np.moveaxis(outputs[k], (k < records) + shape.index(Axis.DRAW), 0)
                 by_draw[distinct:] = by_draw[distinct - 1]
         for tensor in {tensor for tensor, _ in self.changes}:
-            runs = np.moveaxis(outputs[tensor - len(inputs)], self.shapes[tensor].index(RUNS), 0)
+            runs = np.moveaxis(
+                outputs[tensor - len(inputs)], self.shapes[tensor].index(Axis.RUN), 0
+            )
             runs[1:] += runs[:1]
         for k, index in wanted.items():
             if len(set(index)) < len(index):  # a year that is wanted twice was written once

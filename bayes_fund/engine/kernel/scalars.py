@@ -1,10 +1,16 @@
 """One year of one draw as a graph of single values."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-REDUCTIONS = {"sum_over": ("add", 0.0), "max_over": ("max", float("-inf"))}
+# Of all places: the operation that joins two, and the value to start from.
+REDUCTIONS = {
+    "sum_over": ("add", 0.0),
+    "max_over": ("max", -math.inf),
+    "min_over": ("min", math.inf),
+}
 
 
 class UnsupportedError(Exception):
@@ -13,19 +19,19 @@ class UnsupportedError(Exception):
 
 @dataclass(eq=False, slots=True)
 class Value:
-    """Truth values are 0 and 1."""
+    """One number, and the operation that makes it. True and false are 1 and 0."""
 
     op: str
     args: tuple["Value", ...]
     data: Any  # a constant's value, or which input this is
-    by_place: bool
-    by_pulse: bool
+    by_place: bool  # or else it is the world's
+    by_pulse: bool  # or else it is the same in all runs
     yearly: bool  # or else it is computed once for a draw
 
 
 @dataclass
 class Values:
-    """Makes each distinct value once."""
+    """Makes values: `v("add", a, b)`. Equal ones are one object, and so are computed once."""
 
     made: dict[Any, Value] = field(default_factory=dict)
 
@@ -44,9 +50,10 @@ class Values:
     def __call__(self, op: str, *given: Value | float) -> Value:
         args = tuple(x if isinstance(x, Value) else self.constant(x) for x in given)
         known = [x.data if x.op == "constant" else None for x in args]
-        if op in ("mul", "add") and (neutral := float(op == "mul")) in known:
+        neutral = 1.0 if op in ("mul", "div") else 0.0
+        if op in ("mul", "add") and neutral in known:
             return args[1 - known.index(neutral)]
-        if op in ("sub", "div") and known[1] == float(op == "div"):
+        if op in ("sub", "div") and known[1] == neutral:
             return args[0]
         if op == "select" and (known[0] is not None or args[1] is args[2]):
             return args[1 if known[0] else 2]

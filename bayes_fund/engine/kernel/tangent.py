@@ -1,8 +1,8 @@
 """A pulse as the derivative of the base run, rather than as a second run.
 
-A value of a pulse's run is then its twin in the base run plus a small change, which is linear in a
-few earlier changes. The coefficients come from the base run alone, so each further emission year
-costs only their multiplications.
+A value of a pulse's run is then its twin in the base run plus a small change. By the chain rule,
+that change is a sum of a few earlier changes, each times a coefficient. The coefficients come from
+the base run alone, so each further pulse costs only the multiplications.
 """
 
 import math
@@ -11,10 +11,11 @@ from collections.abc import Callable, Collection, Mapping
 
 from bayes_fund.engine.kernel.scalars import UnsupportedError, Value, Values, ordered
 
-type Form = dict[Value, Value]  # by earlier change, its coefficient
+type Form = dict[Value, Value]  # such a sum: by earlier change, its coefficient
 
 # A change that is used several times is summed once if it has more terms than this.
 MOST_TERMS = 1
+# These are flat wherever they have a slope, so no change passes through them.
 STEPS = ("lt", "le", "gt", "ge", "eq", "neq", "and", "or", "floor")
 BRANCHES = ("select", "max", "min")
 # From the arguments and the result, the derivative by each argument.
@@ -67,6 +68,7 @@ class Linearised:
             self._add(x, uses[x] > 1, not x.by_place and x in by_place)
 
     def _add(self, x: Value, shared: bool, spread: bool) -> None:
+        """`x` is `shared` if several values read it, and `spread` if the places read the world's."""
         v = self.v
         if x.op == "sub" and self.twin.get(x.args[0]) is x.args[1]:
             # Not 0: where the base run has failed, the difference must fail too.
@@ -87,7 +89,7 @@ class Linearised:
         return self.v("mul", a, b)
 
     def _branch(self, x: Value) -> Form:
-        """Coefficients are chosen, not weighted: those of the other branch may not be finite."""
+        """Take the coefficients of the branch that the base run took. The other's may be NaN."""
         v, base = self.v, self.twin[x]
         twins = [self.twin.get(arg, arg) for arg in x.args]
         chosen = twins[0] if x.op == "select" else v("eq", base, twins[0])
@@ -97,7 +99,7 @@ class Linearised:
         }
 
     def _form(self, x: Value) -> Form:
-        """From the top down, as far as the forms that are already known."""
+        """Apply the chain rule from `x` back to the values whose forms are already known."""
         v, form, stack = self.v, dict[Value, Value](), [(x, self.one)]
         while stack:
             x, weight = stack.pop()
@@ -137,7 +139,7 @@ class Linearised:
         return total or v.constant(0.0)
 
     def change(self, x: Value) -> Value:
-        """Of a value that has a twin, or is the same in all runs."""
+        """By how much the pulse changes `x`."""
         if x.by_pulse and x not in self.twin:
             raise UnsupportedError("a run's state that depends on a difference between runs")
         change = self._summed(self._form(x))
@@ -145,6 +147,7 @@ class Linearised:
         return change
 
     def value(self, x: Value) -> Value:
+        """What `x` is in the pulse's run."""
         return (
             self.v("add", self.twin[x], self.change(x)) if x in self.twin else self.plain.get(x, x)
         )

@@ -8,7 +8,7 @@ import logging
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from bayes_fund.dynamics.graph import Tensor, Tensors, total
 from bayes_fund.errors import InputError
 from bayes_fund.inference.variables import unnamed
 from bayes_fund.inputs.curves import published_names
+from bayes_fund.inputs.own_forms import tried_out
 from bayes_fund.inputs.priors import parse_distribution
 from bayes_fund.inputs.registry import ADDED, DamageForm
 
@@ -86,6 +87,7 @@ def register(name: str, curve: Curve, priors: Mapping[str, Any]) -> None:
     form = DamageForm(name, curve, given)
     rng = np.random.default_rng(0)
     shape = {key: pm.draw(x, random_seed=0, mode=PLAIN) for key, x in given.items()}
+    warnings = tried_out(name, curve, shape)
     trials = {
         key: rng.uniform(0.5, 1.5) * np.array([[0.0], [1.0], [2.0]]) for key in coefficients(form)
     }
@@ -94,7 +96,7 @@ def register(name: str, curve: Curve, priors: Mapping[str, Any]) -> None:
         raise InputError(
             f"'{name}' is not linear in {', '.join(trials)}. Give priors to those that bend it."
         )
-    ADDED[name] = form
+    ADDED[name] = replace(form, warnings=warnings)
 
 
 @dataclass(frozen=True)

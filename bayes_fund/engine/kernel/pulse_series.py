@@ -1,4 +1,4 @@
-"""A pulse's exponentials and logarithms, from the base run's.
+"""In a second run with a pulse, take exponentials and logarithms from the base run's.
 
 A pulse moves their arguments by millionths, so three terms of a series give them to the last place.
 The code checks that they are that near, and otherwise computes them in full.

@@ -14,15 +14,14 @@ from pytensor.tensor.basic import Alloc
 from pytensor.tensor.blockwise import Blockwise
 from pytensor.tensor.elemwise import DimShuffle, Elemwise
 from pytensor.tensor.math import Dot, Max, Sum
-from pytensor.tensor.shape import SpecifyShape
+from pytensor.tensor.shape import Reshape, SpecifyShape
 from pytensor.tensor.subtensor import AdvancedSubtensor
 
 from bayes_fund.dynamics.graph import Tensor
+from bayes_fund.engine.kernel.axes import Axes, Axis
 from bayes_fund.engine.kernel.loop import Loop
-from bayes_fund.engine.kernel.unroll import DRAWS, PULSES, RUNS
+from bayes_fund.engine.kernel.scalars import UnsupportedError
 from bayes_fund.inputs.scenarios import Arrays
-
-MARKS = (DRAWS, RUNS, PULSES)
 
 
 def _chained(function: Callable[..., Any], *arrays: Any) -> Any:
@@ -41,8 +40,15 @@ def _first(x: Any, *_: Any) -> Any:
     return x
 
 
-def _broadcast(x: Any, *shape: int) -> Any:
-    return np.broadcast_to(x, shape)
+@dataclass(frozen=True)
+class _Broadcast:
+    """To a shape whose declared axes have the lengths of the call."""
+
+    declared: tuple[Axis | None, ...]
+
+    def __call__(self, axes: Axes, x: Any, *shape: int) -> Any:
+        dims = tuple(axis or int(n) for axis, n in zip(self.declared, shape, strict=True))
+        return np.broadcast_to(x, axes.shape(dims))
 
 
 def _filled(like: Any, x: Any) -> Any:
@@ -59,7 +65,7 @@ def _cast(dtype: str, x: Any) -> Any:
     return np.asarray(x).astype(dtype)
 
 
-def _in_numpy(node: Apply) -> Callable[..., Any]:
+def _in_numpy(node: Apply, axes: Axes) -> Callable[..., Any]:
     """The common operations directly, since PyTensor's own checks would double their cost."""
     op = node.op
     if isinstance(op, Elemwise):
@@ -81,8 +87,13 @@ def _in_numpy(node: Apply) -> Callable[..., Any]:
         return partial(_reduced, np.add if isinstance(op, Sum) else np.maximum, axis=op.axis)
     if isinstance(op.core_op if isinstance(op, Blockwise) else op, Dot):
         return np.matmul
-    if isinstance(op, SpecifyShape | Alloc):
-        return _first if isinstance(op, SpecifyShape) else _broadcast
+    if isinstance(op, SpecifyShape):
+        return _first
+    declared = tuple(map(axes.axis, getattr(node.outputs[0].type, "shape", ())))
+    if isinstance(op, Alloc):
+        return _Broadcast(declared)
+    if isinstance(op, Reshape) and set(declared) - {None, Axis.PLACE}:
+        raise UnsupportedError("a new shape for draws or runs")
     return partial(
         _performed, Apply(op, *([x.type() for x in side] for side in (node.inputs, node.outputs)))
     )
@@ -105,7 +116,9 @@ def _picking(graph: FunctionGraph, record: Tensor) -> Apply | None:
 
 
 @dataclass(frozen=True)
-class Step:
+class Call:
+    """One step of a program. The numbers are positions in its list of values."""
+
     function: Callable[..., Any]
     reads: tuple[int, ...]
     writes: tuple[int, ...]
@@ -114,15 +127,15 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Plan:
+class KernelProgram:
     """It holds no state, so several threads can run it at once."""
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
-    shapes: tuple[tuple[int, ...], ...]  # of the inputs, with the sizes that mark axes
-    values: tuple[Any, ...]  # the inputs' places, then the constants and the steps' results
-    marked: tuple[int, ...]  # the constants that hold such sizes
-    steps: tuple[Step, ...]
+    shapes: tuple[tuple[Axis | None, ...], ...]  # the declared axes of each input
+    places: int
+    values: tuple[Any, ...]  # room for the inputs, the constants, and room for the steps' results
+    steps: tuple[Call, ...]
     results: tuple[int, ...]
 
     @classmethod
@@ -130,8 +143,9 @@ class Plan:
         cls,
         inputs: Mapping[str, Tensor],
         outputs: Mapping[str, Tensor],
+        axes: Axes,
         compile_loop: Callable[[Apply, Sequence[int]], Callable[..., Any]],
-    ) -> "Plan":
+    ) -> "KernelProgram":
         graph = FunctionGraph(list(inputs.values()), list(outputs.values()))
         MergeOptimizer().rewrite(graph)
         # A loop keeps only the years that are picked, and so does the picking itself.
@@ -161,8 +175,8 @@ class Plan:
         at = {x: k for k, x in enumerate(dict.fromkeys([*graph.inputs, *constants, *made]))}
         last_use = {x: node for node in nodes for x in reads[node] if x not in graph.outputs}
         steps = [
-            Step(
-                loops.get(node) or (_first if node in done else _in_numpy(node)),
+            Call(
+                loops.get(node) or (_first if node in done else _in_numpy(node, axes)),
                 tuple(at[x] for x in node.inputs),
                 tuple(at[x] for x in node.outputs),
                 tuple(at[x] for x in set(reads[node]) if last_use.get(x) is node),
@@ -170,13 +184,12 @@ class Plan:
             )
             for node in nodes
         ]
-        whole = (x for x in set(constants) if np.asarray(x.data).dtype.kind in "iu")
         return cls(
             tuple(inputs),
             tuple(outputs),
-            tuple(x.type.shape for x in graph.inputs),
+            tuple(tuple(map(axes.axis, x.type.shape)) for x in graph.inputs),
+            axes.lengths[Axis.PLACE],
             tuple(_literal(x) if isinstance(x, Constant) else None for x in at),
-            tuple(at[x] for x in whole if np.isin(x.data, MARKS).any()),
             tuple(steps),
             tuple(at[x] for x in graph.outputs),
         )
@@ -186,20 +199,23 @@ class Plan:
         for step in self.steps:
             getattr(step.function, "function", None)
 
+    def _axes(self, arrays: Arrays) -> Axes:
+        found: dict[Axis | None, int] = {Axis.DRAW: 1, Axis.RUN: 2}
+        for name, declared in zip(self.inputs, self.shapes, strict=True):
+            found.update(zip(declared, arrays[name].shape, strict=True))
+        return Axes.of(found[Axis.DRAW], found[Axis.RUN] - 1, self.places)
+
     def __call__(self, arrays: Arrays, distinct: int | None = None) -> Arrays:
-        values, sizes = list(self.values), {DRAWS: 1, RUNS: 2}
-        for k, (name, shape) in enumerate(zip(self.inputs, self.shapes, strict=True)):
-            values[k] = arrays[name]
-            sizes |= {n: size for n, size in zip(shape, values[k].shape, strict=True) if n in MARKS}
-        sizes[PULSES] = sizes[RUNS] - 1
-        for k in self.marked:
-            values[k] = np.vectorize(lambda n: sizes.get(n, n))(values[k])[()]
+        values, axes = list(self.values), self._axes(arrays)
+        values[: len(self.inputs)] = [arrays[name] for name in self.inputs]
         with np.errstate(all="ignore"):
             for step in self.steps:
                 given = [values[k] for k in step.reads]
                 if isinstance(step.function, Loop):
                     wanted = {k: values[x] for k, x in step.wanted.items()}
-                    made = step.function(sizes, distinct or sizes[DRAWS], wanted, *given)
+                    made = step.function(axes, distinct or axes.lengths[Axis.DRAW], wanted, *given)
+                elif isinstance(step.function, _Broadcast):
+                    made = [step.function(axes, *given)]
                 else:
                     made = step.function(*given)
                     made = made if isinstance(made, list) else [made]
