@@ -1,4 +1,4 @@
-"""Summaries of draws, through ArviZ. Draws lie on the first axis; a failed one is NaN."""
+"""Summaries of draws, as ArviZ defines them. Draws lie on the first axis; a failed one is NaN."""
 
 import math
 import warnings
@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from bayes_fund.analysis.tails import pareto_shape
 from bayes_fund.inputs.scenarios import Arrays
 
 QUANTILES = {"q05": 0.05, "q17": 0.17, "q50": 0.5, "q83": 0.83, "q95": 0.95}
@@ -78,18 +79,13 @@ def describe(draws: np.ndarray, scrambles: int = 0, quick: bool = False) -> Arra
 
 def tail_index(draws: np.ndarray) -> np.ndarray:
     """Pareto k of the heavier tail. Above 0.5 the variance is infinite, and above 1 the mean."""
-    from arviz_stats.base import array_stats
 
     def khat(series: np.ndarray) -> float:
         if len(series) < FEWEST_FOR_TAILS:
             return math.nan
-        tails = []
-        for tail in ("left", "right"):
-            try:
-                tails.append(array_stats.pareto_khat(series[None], r_eff=1, tail=tail))
-            except ValueError:  # all values in this tail are equal, as at the bound
-                tails.append(math.nan)
-        return max(filter(math.isfinite, tails), default=math.nan)
+        ranked = np.sort(series)
+        shapes = pareto_shape(ranked), pareto_shape(-ranked[::-1])
+        return max(filter(math.isfinite, shapes), default=math.nan)
 
     return _each_series(khat, draws)
 

@@ -11,7 +11,7 @@ import xarray as xr
 from bayes_fund.analysis import statistics
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import WORLD
-from bayes_fund.storage.stored import COUNTRY_BLOCK
+from bayes_fund.storage.netcdf import COUNTRY_BLOCK
 
 type Members = Mapping[str, tuple[str, ...]]
 
@@ -49,7 +49,19 @@ class Case:
             shrink = np.where(bounded == raw, 1.0, bounded / raw)
         for start in range(0, raw.shape[1], COUNTRY_BLOCK):
             block = slice(start, start + COUNTRY_BLOCK)
-            yield block, self.draws["nscc_sector"][:, block].to_numpy() * shrink[:, block, None]
+            parts = _adding_up(self.draws["nscc_sector"][:, block].to_numpy(), raw[:, block])
+            yield block, parts * shrink[:, block, None]
+
+
+def _adding_up(parts: np.ndarray, total: np.ndarray) -> np.ndarray:
+    """Sectors are stored rounded. Each takes its share of what they then lack of the total."""
+    if parts.dtype == total.dtype:
+        return parts
+    parts = parts.astype(float)
+    sizes = abs(parts)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        lacking = (total - parts.sum(axis=-1)) / sizes.sum(axis=-1)
+        return parts + sizes * np.where(np.isfinite(lacking), lacking, 0)[..., None]
 
 
 def cases(

@@ -55,6 +55,12 @@ def sample(experiment: Experiment, draws: range, redrawn: Collection[str] = ()) 
     return values
 
 
+def uncertain(experiment: Experiment) -> list[str]:
+    """The names of the parameters that `sample` draws."""
+    names = [name for name, p in experiment.parameters.items() if p.uncertain]
+    return names + [name for joint in experiment.joints for name in joint.columns]
+
+
 def best_guess(experiment: Experiment) -> Arrays:
     """Every parameter, the fixed ones too, as a single draw."""
     values = {

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import h5netcdf
+import h5py
 import numpy as np
 import xarray as xr
 
@@ -18,7 +18,8 @@ from bayes_fund.inputs.priors import declared
 from bayes_fund.inputs.recipes import interventions
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import REGIONS
-from bayes_fund.storage.stored import COUNTRY_BLOCK, attributes
+from bayes_fund.storage.netcdf import DrawWriter, rounded_to_bits
+from bayes_fund.storage.stored import attributes
 
 CASE = ("country", "year", "discount")
 # Dimensions after chain and draw, what it is, and its unit where that is not the NSCC's.
@@ -38,8 +39,17 @@ OUTPUTS = {
     "world_income_per_head": (("decade",), "the world's income per head", "US$"),
     "world_loss_share": (("decade",), "the world's losses over its income", "1"),
 }
-# Only drawn in figures or given as shares, so kept in single precision.
-ROUGH = ("income_per_head", "loss_share", "nscc_extrapolated")
+# Most of a file is these draws, so they keep only so many binary digits, in single precision.
+# 20 is within 5e-7. 12 is within about 1e-4, for those that are only drawn or given as shares.
+SINGLE_PRECISION = {
+    "nscc_sector": 20,
+    "nscc_extrapolated": 12,
+    "income_per_head": 12,
+    "loss_share": 12,
+}
+# These keep 24, which is within 3e-8. Costs and parameters are kept exactly.
+SHORTENED = ("anchor_income", "emissions", "temperature", "co2", "sea_level", "co2_emissions")
+BITS = SINGLE_PRECISION | dict.fromkeys(SHORTENED, 24)
 
 
 def unit(experiment: Experiment) -> str:
@@ -123,7 +133,7 @@ def write_run(
     best, constants = (_dataset(experiment, x, coords) for x in (guess, fixed))
     # As 170 variables, these would take seconds to write and to open.
     constants.attrs["best_guess"] = json.dumps({name: x.tolist() for name, x in values.items()})
-    drawn = {name: values[name] for name in draws.sample(experiment, range(1))}
+    drawn = {name: values[name] for name in draws.uncertain(experiment)}
     for part in experiment.parts:
         constants.update(part.kept)
     sampled = "posterior" if experiment.conditioned else "prior"
@@ -144,25 +154,18 @@ def write_run(
             sectors, engine="h5netcdf"
         )
     with contextlib.ExitStack() as stack:
-        files = {x: stack.enter_context(h5netcdf.File(x, "a")) for x in {path, sectors}}
-        targets: dict[str, Any] = {}
-        start = 0
+        files = {x: stack.enter_context(h5py.File(x, "a")) for x in {path, sectors}}
+        writers: dict[str, DrawWriter] = {}
+        first = 0
         for batch in batches:
             for key, x in batch.items():
-                if key not in targets:
+                shorten = key in BITS and not experiment.options.best_guess
+                if key not in writers:
                     name = key.removeprefix(Layout.PARAMETER)
                     file = files[sectors if name == "nscc_sector" else path]
                     group = file[predictive if name == key else sampled]
-                    targets[key] = _create(group, name, experiment, x.shape)
-                targets[key][0, start : start + len(x)] = x
-            start += len(batch["nscc"])
-
-
-def _create(group: Any, name: str, experiment: Experiment, shape: tuple[int, ...]) -> Any:
-    dims, attrs = _describe(experiment, name)
-    chunks = (1, shape[0], COUNTRY_BLOCK, 1, 1, shape[-1]) if "sector" in dims else None
-    variable = group.create_variable(
-        name, ("chain", "draw", *dims), np.float32 if name in ROUGH else float, chunks=chunks
-    )
-    variable.attrs.update(attrs)
-    return variable._h5ds  # the wrapper looks its dimensions up again on every write
+                    dims, attrs = _describe(experiment, name)
+                    dtype = np.float32 if shorten and key in SINGLE_PRECISION else float
+                    writers[key] = DrawWriter(group, name, ("chain", "draw", *dims), dtype, attrs)
+                writers[key].write(first, (rounded_to_bits(x, BITS[key]) if shorten else x)[None])
+            first += len(batch["nscc"])

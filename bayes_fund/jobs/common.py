@@ -19,7 +19,7 @@ from bayes_fund.inputs.options import validated
 from bayes_fund.inputs.priors import normalised_settings
 from bayes_fund.inputs.recipes import IN_MEMORY, plain_options
 from bayes_fund.results.base import StoredResult
-from bayes_fund.storage.stored import IN_MEMORY_BYTES, RESULT
+from bayes_fund.storage.stored import RESULT, stays_on_disk
 from bayes_fund.storage.workspace import Workspace, workspace
 
 if TYPE_CHECKING:  # it would load PyMC for every command
@@ -65,8 +65,10 @@ def result_folder(how: Execution) -> Iterator[Workspace]:
             yield space
     finally:
         if how.out is None:
-            on_disk = (out / RESULT).exists() and (out / RESULT).stat().st_size >= IN_MEMORY_BYTES
-            atexit.register(shutil.rmtree, out, True) if on_disk else shutil.rmtree(out, True)
+            if (out / RESULT).exists() and stays_on_disk(out / RESULT):
+                atexit.register(shutil.rmtree, out, ignore_errors=True)
+            else:
+                shutil.rmtree(out, ignore_errors=True)
 
 
 def stored[R: StoredResult](how: Execution, make: Callable[[Workspace], R]) -> R:

@@ -19,7 +19,7 @@ from bayes_fund.inputs.options import Options
 from bayes_fund.jobs.common import HEADROOM, prepared, repeat, result_folder
 from bayes_fund.jobs.keywords import RunOptions
 from bayes_fund.results.run import Result
-from bayes_fund.storage.stored import IN_MEMORY_BYTES, RESULT, open_result
+from bayes_fund.storage.stored import RESULT, open_result, stays_on_disk
 
 FIRST_ROUND = 256  # draws; each further round doubles them, which keeps Sobol' points in balance
 
@@ -49,15 +49,14 @@ def _draw(job: Job, work: Session) -> tuple[list[Batch], Experiment]:
         batches, done = batches + more, wanted
         error = _relative_error(work, batches, options)
         work.how.say(f"After {done:,} draws, the world's error is {error:.2%} of its mean.")
-    missed = (
-        f"The precision of {options.precision:.2%} was not reached: after {done:,} draws, the "
-        f"world's Monte Carlo error is {error:.2%} of its mean. Allow more --draws."
-    )
-    return batches, replace(
-        experiment,
-        options=options.model_copy(update={"draws": done}),
-        doubts=(*experiment.doubts, *[missed] * (not error <= options.precision)),
-    )
+    doubts = list(experiment.doubts)
+    if not error <= options.precision:
+        doubts.append(
+            f"The precision of {options.precision:.2%} was not reached: after {done:,} draws, the "
+            f"world's Monte Carlo error is {error:.2%} of its mean. Allow more --draws."
+        )
+    options = options.model_copy(update={"draws": done})
+    return batches, replace(experiment, options=options, doubts=tuple(doubts))
 
 
 def _keep_sector_summary(folder: Path, sectors: Path) -> None:
@@ -101,7 +100,7 @@ def run(**given: Unpack[RunOptions]) -> Result:
             result = Result(open_result(folder))
             if how.out:
                 result._write_companions(folder, not how.no_report)
-            cautions, on_disk = result.warnings, (folder / RESULT).stat().st_size >= IN_MEMORY_BYTES
+            cautions, on_disk = result.warnings, stays_on_disk(folder / RESULT)
             result.tree.close()
         if on_disk:
             result.tree = open_result(space.out)

@@ -13,6 +13,7 @@ from bayes_fund.analysis.formats import to_csv
 from bayes_fund.analysis.run import RunTables
 from bayes_fund.errors import InputError
 from bayes_fund.report.text import render
+from bayes_fund.storage import netcdf
 from bayes_fund.storage.stored import RESULT, open_result
 from bayes_fund.storage.workspace import workspace
 
@@ -66,7 +67,7 @@ class StoredResult(Tables):
             self.report(folder / "report.html")
 
     def _write(self, folder: Path, report: bool) -> None:
-        self.tree.to_netcdf(folder / RESULT, engine="h5netcdf")
+        netcdf.write(folder / RESULT, self.tree)
         self._write_companions(folder, report)
 
     def save(

@@ -13,6 +13,7 @@ import xarray as xr
 from bayes_fund._version import __version__
 from bayes_fund.bundled import MODELS
 from bayes_fund.errors import InputError
+from bayes_fund.storage import netcdf
 
 FORMAT_VERSION = 2
 RESULT = "result.nc"
@@ -33,7 +34,6 @@ COMMANDS = {
     "prices": "prices",
 }
 IN_MEMORY_BYTES = 256 * 2**20
-COUNTRY_BLOCK = 6  # draws by sector are stored, and summarised, for this many countries at a time
 
 
 @cache
@@ -68,21 +68,19 @@ def finish_move(folder: Path) -> None:
         ready.rmdir()
 
 
+def stays_on_disk(file: Path) -> bool:
+    """Whether the result is too large to be read into memory."""
+    return netcdf.bytes_in_memory(file) >= IN_MEMORY_BYTES
+
+
 def _opened(file: Path) -> xr.DataTree:
-    # Without its common lock, xarray shares no handle, and so cannot hand back a replaced file.
-    # h5py has a lock of its own. A Python file object will not do: HDF5 then reads number by
-    # number, and crashes at exit if it is still open.
-    tree = xr.open_datatree(file, engine="h5netcdf", cache=False, lock=False)
-    if file.stat().st_size < IN_MEMORY_BYTES:
-        with tree:
-            tree.load()
-    return tree
+    return netcdf.opened(file) if stays_on_disk(file) else netcdf.read(file)
 
 
 @cache
 def _shipped(file: Path) -> xr.DataTree:
     """The package's own posteriors, which every run reads."""
-    return _opened(file)
+    return netcdf.read(file)
 
 
 def open_result(path: Path, kind: str | None = None) -> xr.DataTree:

@@ -25,7 +25,8 @@ def thousand(request):
 def test_a_thousand_draws_are_finite_unbounded_and_add_up(thousand):
     draws = thousand.tree["posterior_predictive"]
     assert draws.nscc.shape[1:3] == (1000, 198) and np.isfinite(draws.nscc).all()
-    np.testing.assert_allclose(draws.nscc_sector.sum("sector"), draws.nscc, rtol=1e-12, atol=1e-15)
+    gap = abs(draws.nscc_sector.sum("sector") - draws.nscc)  # sectors are stored to six digits
+    assert (gap <= 1e-6 * abs(draws.nscc_sector).sum("sector")).all()
     np.testing.assert_allclose(draws.nscc.sum("country"), draws.nscc_world, rtol=1e-9)
     assert thousand.config["bound"] is None and (thousand.summary("WLD")["mean"] > 0).all()
     assert any("warming goes past" in text for text in thousand.warnings)

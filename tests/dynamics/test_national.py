@@ -52,7 +52,8 @@ def test_the_first_hundred_draws_are_those_of_a_short_run(thousand):
 def test_countries_sum_to_the_world_and_sectors_to_the_total(thousand):
     draws = thousand.tree["posterior_predictive"]
     assert set(draws.sector.to_numpy()) == set(SECTORS.split())
-    np.testing.assert_allclose(draws.nscc_sector.sum("sector"), draws.nscc, rtol=1e-12, atol=1e-15)
+    gap = abs(draws.nscc_sector.sum("sector") - draws.nscc)  # sectors are stored to six digits
+    assert (gap <= 1e-6 * abs(draws.nscc_sector).sum("sector")).all()
     # The most that rounding can do to a sum whose gains and losses may cancel.
     rounding = 198 * np.finfo(float).eps * abs(draws.nscc).sum("country")
     assert (abs(draws.nscc.sum("country") - draws.nscc_world) <= rounding).all()

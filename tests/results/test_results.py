@@ -134,8 +134,7 @@ def test_save_and_load(few, tmp_path):
 
 
 def test_a_large_result_is_read_from_disk(few, tmp_path, monkeypatch):
-    for module in ("jobs.common", "jobs.run", "storage.stored"):
-        monkeypatch.setattr(f"bayes_fund.{module}.IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr("bayes_fund.storage.stored.IN_MEMORY_BYTES", 0)
     large = quiet_run(draws=FEW)
     assert not large.nscc.variable._in_memory
     large.save(tmp_path, report=False)
@@ -157,8 +156,7 @@ def test_a_command_that_leaves_a_large_result_open_ends_cleanly(few, tmp_path):
 
 @pytest.mark.parametrize("limit", [0, 2**30])
 def test_a_replaced_result_is_read_afresh_while_the_old_file_is_open(tmp_path, monkeypatch, limit):
-    for module in ("jobs.run", "storage.stored"):
-        monkeypatch.setattr(f"bayes_fund.{module}.IN_MEMORY_BYTES", limit)
+    monkeypatch.setattr("bayes_fund.storage.stored.IN_MEMORY_BYTES", limit)
     options = {"out": tmp_path, "best_guess": True, "no_report": True, "force": True}
     first = quiet_run(year=2025, **options)
     before = first.nscc.to_numpy()
