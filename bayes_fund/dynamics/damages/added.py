@@ -1,6 +1,6 @@
 """Sectors that a user adds from Python, beside a body of evidence."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 import pytensor.tensor as pt
@@ -63,20 +63,8 @@ class WithAdded(Evidence):
         return (*self.base.needs, *(f"sector_{sector.name}" for sector in self.added))
 
     @property
-    def limits(self) -> dict[str, str]:
-        return self.base.limits
-
-    @property
-    def units(self) -> dict[str, str]:
-        return self.base.units
-
-    @property
     def sectors(self) -> tuple[str, ...]:
         return (*self.base.sectors, *(sector.name for sector in self.added))
-
-    @property
-    def reads(self) -> Mapping[str, tuple[str, ...]]:
-        return self.base.reads
 
     @property
     def has_own_code(self) -> bool:
