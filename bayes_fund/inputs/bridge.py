@@ -33,6 +33,7 @@ STEPS = {
     ),
     "persistence": ("persistence",),
     "regional_totals": ("regional_totals",),
+    "extrapolation": ("extrapolation",),
     "ozone": ("ozone",),
     "horizon": ("last_year",),
     "discounting": ("discount", "epa_income"),

@@ -10,6 +10,7 @@ import xarray as xr
 from bayes_fund import bundled
 from bayes_fund.dynamics.damages.base import Body
 from bayes_fund.dynamics.damages.curves import AggregateCurves
+from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Joint, Part
 from bayes_fund.inputs.registry import ADDED, custom_curves
 from bayes_fund.storage.stored import described, open_result
@@ -38,14 +39,37 @@ def published_names() -> dict[str, str]:
     return dict(bundled.table("published_damages")[["name", "reference"]].to_numpy())
 
 
+def sources() -> dict[str, str]:
+    """By name, where each curve comes from."""
+    fitted = "Fitted to Tol's (2019) 27 estimates"
+    return {
+        "bma": f"{fitted}: eight forms, averaged by their evidence",
+        **{name: f"{fitted}: {formula}" for name, formula in FITTED_FORMS.items()},
+        **published_names(),
+    }
+
+
 def names() -> tuple[str, ...]:
-    return ("bma", *FITTED_FORMS, *published_names())
+    return tuple(sources())
 
 
-def of_forms(forms: tuple[str, ...]) -> Part[Body]:
-    evidence = AggregateCurves(forms, tuple(custom_curves(forms).items()))
+def of_forms(forms: tuple[str, ...], straight: bool = False) -> Part[Body]:
+    evidence = AggregateCurves(forms, tuple(custom_curves(forms).items()), straight)
     warnings = tuple(text for name, _ in evidence.own for text in ADDED[name].warnings)
     return Part(evidence, attributes={"damage_forms": list(forms)}, warnings=warnings)
+
+
+def _of_fit(forms: tuple[str, ...], limit: float, options: Options) -> Part[Body]:
+    """`limit` is the warming of the last estimate."""
+    straight = options.extrapolation == "line"
+    part = of_forms(forms, straight)
+    attributes = {**part.attributes, "damage_data_limit": limit}
+    if straight:
+        attributes["beyond_damage_data"] = (
+            "the highest among the damage estimates. Past it, each curve continues along a "
+            "straight line that never slopes down"
+        )
+    return replace(part, attributes=attributes)
 
 
 def _published(name: str) -> Part[Body]:
@@ -72,7 +96,7 @@ def _order(columns: Mapping[str, np.ndarray]) -> np.ndarray:
     return np.lexsort([last, columns["damage_form"]]).argsort()
 
 
-def _fitted(tree: xr.DataTree, only: str | None = None) -> Part[Body]:
+def _fitted(tree: xr.DataTree, options: Options, only: str | None = None) -> Part[Body]:
     """All forms stay in the table, so that one compiled graph serves each and their average."""
     best: dict[str, dict[str, float]] = described(tree, "best_guess")
     forms = tuple(best)
@@ -93,11 +117,10 @@ def _fitted(tree: xr.DataTree, only: str | None = None) -> Part[Body]:
     guess["damage_form"] = float(likeliest)
     chances = np.repeat(weights / sizes, sizes)
     joint = Joint("damage_draw", "damage_function", columns, guess, chances, _order(columns))
-    part, limit = of_forms(forms), float(tree["observed_data"]["warming_c"].max())
+    part = _of_fit(forms, float(tree["observed_data"]["warming_c"].max()), options)
     return replace(
         part,
         joints=(joint,),
-        attributes={**part.attributes, "damage_data_limit": limit},
         warnings=(
             *part.warnings,
             *(f"In the damage fit: {x}" for x in described(tree, "warnings")),
@@ -105,11 +128,19 @@ def _fitted(tree: xr.DataTree, only: str | None = None) -> Part[Body]:
     )
 
 
-def load(choice: str) -> Part[Body]:
-    """`choice` is one of `names`, or a fit-damages result."""
-    name = choice.casefold()
+def load(options: Options) -> Part[Body]:
+    """`options.damage` is one of `names`, or a fit-damages result."""
+    name = options.damage.casefold()
     if name in published_names():
         return _published(name)
     if name in names():
-        return _fitted(open_result(DAMAGE_POSTERIOR), None if name == "bma" else name)
-    return _fitted(open_result(Path(choice), "damage_fit"))
+        return _fitted(open_result(DAMAGE_POSTERIOR), options, None if name == "bma" else name)
+    return _fitted(open_result(Path(options.damage), "damage_fit"), options)
+
+
+def restore(options: Options, tree: xr.DataTree) -> Part[Body]:
+    """From the stored run alone, since the fit may be gone."""
+    if options.damage in published_names():
+        return replace(_published(options.damage), joints=())
+    forms = tuple(described(tree, "damage_forms"))
+    return _of_fit(forms, float(tree.attrs["damage_data_limit"]), options)

@@ -54,14 +54,10 @@ def settled(options: Options) -> tuple[Options, list[str]]:
 def described_bodies() -> dict[str, About]:
     """Of every name that `--damage` takes."""
     curve = AggregateCurves.about
-    fitted = "Fitted to Tol's (2019) 27 estimates"
-    sources = {
-        "bma": f"{fitted}: eight forms, averaged by their evidence",
-        **{name: f"{fitted}: {formula}" for name, formula in curves.FITTED_FORMS.items()},
-        **curves.published_names(),
-    }
     bodies = {name: body.about for name, body in BODIES.items()}
-    return bodies | {name: replace(curve, source=source) for name, source in sources.items()}
+    return bodies | {
+        name: replace(curve, source=source) for name, source in curves.sources().items()
+    }
 
 
 def _by_country(name: str) -> pd.DataFrame:
@@ -136,10 +132,10 @@ def _body(options: Options) -> Part[Body]:
 
 
 def load(options: Options, sources: Sources) -> Part[Body]:
-    part = _body(options) if options.damage in BODIES else curves.load(options.damage)
+    part = _body(options) if options.damage in BODIES else curves.load(options)
     return _with_data(part, options)
 
 
 def restore(options: Options, tree: xr.DataTree) -> Part[Body]:
-    forms = tuple(described(tree, "damage_forms"))
-    return _with_data(curves.of_forms(forms) if forms else _body(options), options)
+    part = curves.restore(options, tree) if described(tree, "damage_forms") else _body(options)
+    return _with_data(part, options)

@@ -98,6 +98,8 @@ class Options(pydantic.BaseModel):
     no_sector_draws: bool = False
     study: Annotated[tuple[str, ...], BeforeValidator(_several)] = ()
     ozone: bool = False
+    # Past its last estimate, a fitted damage curve follows its form, or a line that never falls.
+    extrapolation: Literal["form", "line"] = "form"
     persistence: Literal["assumed", "fitted"] = "assumed"
     regional_totals: Literal["income", "exposure"] = "income"
     # The bodies that `evidence` pools when it is given none.

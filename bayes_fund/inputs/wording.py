@@ -38,6 +38,19 @@ FORMS = {
     "ploeg_withagen": "Van der Ploeg and Withagen’s exponential",
     "tol_linear": "Tol’s two lines",
 }
+ESTIMATES = {
+    "tol2019": "Tol’s collection of 2019",
+    "tol2024": "Tol’s collection of 2024",
+    "howard_sterner": "Howard and Sterner’s preferred sample",
+}
+POOLINGS = {"none": "Independent estimates", "study": "An error for each study"}
+METHODS = {
+    "cge": "General equilibrium",
+    "econometric": "Econometric",
+    "elicitation": "Experts’ guesses",
+    "enumerative": "Sectors added up",
+    "science": "Natural science",
+}
 RECIPES = {
     "posterior": "The standard model",
     "posterior_v1": "The standard model of version 0.1.0",
@@ -81,6 +94,7 @@ TOPICS = {
     "sea_level_rise": "Sea-level rise",
     "vector_borne": "Vector-borne disease",
     "damage_function": "Damage curve",
+    "extrapolation": "Damage curve past its data",
     "growth_effect": "Effect on growth",
     "rffsp_trajectory": "RFF-SP trajectory",
     "evidence": "Choice of evidence",
@@ -88,6 +102,10 @@ TOPICS = {
 }
 # Parameters that pages name. Any other is its identifier with spaces.
 PARAMETERS = {
+    "a1": "First coefficient",
+    "a2": "Second coefficient",
+    "sigma": "Scatter",
+    "study_spread": "Error of a study, as a multiple of the scatter",
     "growth_persistence": "Share of an effect on growth that lasts another year",
 }
 # The first words of labels that are no proper names, and so are lowered within a sentence.
@@ -129,6 +147,16 @@ def body(name: str) -> str:
 def bodies(names: Iterable[str]) -> str:
     """Several, within a sentence."""
     return listed(in_sentence(body(name)) for name in names)
+
+
+def estimates(name: str) -> str:
+    """Of what `fit-damages --data` takes."""
+    return ESTIMATES.get(name.casefold(), "your own table")
+
+
+def method(name: str) -> str:
+    """Of a study that estimates damages."""
+    return METHODS.get(name, name)
 
 
 def recipe(name: str) -> str:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pytensor.tensor as pt
 
@@ -11,6 +12,8 @@ from bayes_fund.dynamics.damages.base import About, Body, Damage, Outcome, Setti
 from bayes_fund.dynamics.graph import Named, Tensor, power, total
 
 type Curve = Callable[..., Tensor]
+
+SLOPE_STEP = 1e-6  # °C. A difference, not a gradient, so that any user's curve has a slope
 
 
 def tol_parabolic(warming: Tensor, a1: Tensor, a2: Tensor) -> Tensor:
@@ -77,8 +80,14 @@ def parameter_names(curve: Curve) -> tuple[str, ...]:
 
 
 def within_gdp(loss_pct: Tensor) -> Tensor:
-    """The fitted high powers explode past the data; no loss or gain may exceed GDP."""
+    """No loss or gain may exceed GDP."""
     return pt.clip(loss_pct, -100, 100)
+
+
+def continued(curve: Callable[[Tensor], Tensor], warming: Tensor, last: Tensor) -> Tensor:
+    """% of GDP, from °C. The curve up to `last`, then its tangent there, or level if that falls."""
+    slope = (curve(last) - curve(last - SLOPE_STEP)) / SLOPE_STEP
+    return curve(pt.minimum(warming, last)) + pt.maximum(slope, 0) * pt.maximum(warming - last, 0)
 
 
 def chosen_curve(curves: Sequence[Curve], p: Named, warming: Tensor) -> Tensor:
@@ -87,7 +96,7 @@ def chosen_curve(curves: Sequence[Curve], p: Named, warming: Tensor) -> Tensor:
     for index, curve in enumerate(curves):
         values = {name: getattr(p, f"damage_{name}") for name in parameter_names(curve)}
         loss = pt.switch(pt.eq(p.damage_form, index), curve(warming, **values), loss)
-    return within_gdp(loss)
+    return loss
 
 
 def vulnerability(elasticity: Tensor, society: Society, base: Society) -> Tensor:
@@ -119,6 +128,7 @@ class AggregateCurves(Body):
 
     forms: tuple[str, ...]
     own: tuple[tuple[str, Curve], ...] = ()  # the user's functions among them
+    straight: bool = False  # whether they are `continued` past the evidence's warming
 
     @property
     def sectors(self) -> tuple[str, ...]:
@@ -130,10 +140,13 @@ class AggregateCurves(Body):
 
     def bind(self, setting: Setting) -> Damage:
         curves = [(BUILT_IN | dict(self.own))[form] for form in self.forms]
+        curve = partial(chosen_curve, curves, setting.p)
+        if self.straight:
+            curve = partial(continued, curve, last=setting.c.warming_limit)
 
         def step(now: Conditions, *_: Named) -> Outcome:
             relative = vulnerability(setting.c.income_elasticity, now.society, setting.observed)
-            loss_pct = chosen_curve(curves, setting.p, now.weather.warming)
+            loss_pct = within_gdp(curve(now.weather.warming))
             return Outcome({"aggregate": national_loss(loss_pct, relative, now.society.income)})
 
         return Damage({}, step)
