@@ -17,6 +17,7 @@ pytestmark = pytest.mark.slow
 STORED = ROOT / "tests/stored"
 # Draws 0, 3 and 6 of version 0.1.0, by place, draw and rule.
 DRAWS = json.loads((STORED / "draws_0.1.0.json").read_text())
+DRAWS_OF_0_2_0 = json.loads((STORED / "draws_0.2.0.json").read_text())
 KINDS_BY_FORMAT = {
     1: ["run", "decomposition", "damage_fit", "calibration", "reproduction"],
     2: list(COMMANDS),
@@ -51,9 +52,9 @@ OPTIONS_OF_FORMAT_1 = [
 ]
 
 
-def assert_draws_of_0_1_0(result, name):
+def assert_stored_draws(result, stored):
     draws = result.nscc.isel(chain=0, year=0, draw=[0, 3, 6])
-    for code, expected in DRAWS[name].items():
+    for code, expected in stored.items():
         ours = draws.sum("country") if code == "WLD" else draws.sel(country=code)
         np.testing.assert_allclose(ours, expected, rtol=1e-6, err_msg=code)
 
@@ -61,7 +62,14 @@ def assert_draws_of_0_1_0(result, name):
 @pytest.mark.parametrize("name", ["posterior_v1", "fund39n", "fund39", "bma"])
 def test_a_released_recipe_keeps_its_draws(name):
     options = {"model": "posterior_v1", "damage": name} if name == "bma" else {"model": name}
-    assert_draws_of_0_1_0(quiet_run(draws=8, **options), name)
+    assert_stored_draws(quiet_run(draws=8, **options), DRAWS[name])
+
+
+@pytest.mark.parametrize("name", DRAWS_OF_0_2_0)
+def test_a_recipe_of_0_2_0_keeps_its_draws(name):
+    model, _, damage = name.partition(" ")
+    result = quiet_run(draws=8, model=model, damage=damage or None)
+    assert_stored_draws(result, DRAWS_OF_0_2_0[name])
 
 
 def test_a_run_stored_under_the_earlier_epa_rule_replays_as_it_was_made(tmp_path):
@@ -69,7 +77,7 @@ def test_a_run_stored_under_the_earlier_epa_rule_replays_as_it_was_made(tmp_path
     options |= {"damage": "howard_sterner", "discount": ["epa:2.0", "epa:2.0,world"]}
     recipe = write(tmp_path / "old.toml", 'extends = "posterior_v1"\nepa_income = "gross"\n')
     old = quiet_run(model=recipe, **options)
-    assert_draws_of_0_1_0(old, "epa")
+    assert_stored_draws(old, DRAWS["epa"])
     old.tree.attrs["config"] = json.dumps({key: old.config[key] for key in OPTIONS_OF_FORMAT_1})
     with warnings.catch_warnings(action="error", category=bf.BayesFundWarning):
         old.trajectories(3)

@@ -11,6 +11,11 @@ class Equations:
         return ()
 
     @property
+    def unread(self) -> tuple[str, ...]:
+        """Parameters that those words bring, but that it does without."""
+        return ()
+
+    @property
     def limits(self) -> dict[str, str]:
         """State that turns above 0 once a floor or limit is met, and how to tell the reader.
 

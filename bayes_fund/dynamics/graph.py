@@ -61,6 +61,11 @@ def total(tensor: Tensor) -> Tensor:
     return tensor.sum(axis=-1, keepdims=True)
 
 
+def in_base_run(tensor: Tensor) -> Tensor:
+    """The value in the run without a pulse, for all runs to share."""
+    return expand(tensor, (1, 1, 1))[:1]
+
+
 def over_years(
     step: Callable[[Named, Named], tuple[Tensors, Tensors]], start: Tensors, yearly: Tensors
 ) -> tuple[Tensors, Tensors]:

@@ -7,6 +7,7 @@ import pytensor.tensor as pt
 from bayes_fund.dynamics.climate.base import Emissions
 from bayes_fund.dynamics.climate.fund import gases, system
 from bayes_fund.dynamics.conditions import Conditions, Growth, Society, Weather, income_per_head
+from bayes_fund.dynamics.damages.base import LOSS_CAP
 from bayes_fund.dynamics.damages.fund import impacts
 from bayes_fund.dynamics.economy.emissions import improved, with_trend_errors
 from bayes_fund.dynamics.economy.production import ramp
@@ -50,7 +51,7 @@ def in_1950(p: Named) -> tuple[Tensors, Tensors]:
         "area": p.area_1950,
         "carbon_intensity": p.carbon_intensity_1950,
         "energy_efficiency": 1.0,
-        **dict.fromkeys(("people_gained", "market_loss", "land_lost"), 0.0),
+        **dict.fromkeys(("people_gained", "market_loss", "land_lost", LOSS_CAP), 0.0),
     }
     boxes = {box: getattr(p, f"{box}_1950") for box in gases.BOXES}
     observed = {"co2": sum(boxes.values()), "ch4": p.ch4_1950, "n2o": 296.0, "temperature": 0.2}
@@ -110,6 +111,7 @@ def regional_world(p: Named, c: Named, shape: tuple[int, int, int]) -> World:
             "people_gained": outcome.people_gained,
             "market_loss": outcome.market_loss,
             "land_lost": outcome.land_lost,
+            LOSS_CAP: pt.maximum(last.loss_cap, outcome.beyond_cap),
         }
         return Year(state | climate | outcome.stocks, conditions, outcome, climate, emitted)
 

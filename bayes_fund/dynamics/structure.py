@@ -9,7 +9,7 @@ import numpy as np
 
 from bayes_fund.dynamics.climate.base import Climate
 from bayes_fund.dynamics.conditions import BASE_YEAR
-from bayes_fund.dynamics.damages.base import Body
+from bayes_fund.dynamics.damages.base import LOSS_CAP, Body
 from bayes_fund.dynamics.discounting import RuleShape
 from bayes_fund.dynamics.economy.abatement import Abatement
 from bayes_fund.dynamics.economy.system import Economy
@@ -49,4 +49,5 @@ class Structure:
     def limits(self) -> dict[str, str]:
         """The floors and limits that a draw can meet, each with what that means."""
         parts = (self.climate, self.economy, self.abatement, self.evidence, *self.rules)
-        return {name: meaning for part in parts for name, meaning in part.limits.items()}
+        limits = {name: meaning for part in parts for name, meaning in part.limits.items()}
+        return limits | {LOSS_CAP: "damages were held to some country's whole GDP"}

@@ -12,7 +12,7 @@ from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Joint, Part, Sources
 from bayes_fund.inputs.prices import price_level
 from bayes_fund.inputs.priors import declared
-from bayes_fund.inputs.scenarios import BASE_YEAR, YEARS
+from bayes_fund.inputs.scenarios import BASE_YEAR, EXPECTED, YEARS
 from bayes_fund.readers.opening.sheets import Source
 from bayes_fund.readers.places import countries
 from bayes_fund.readers.taxes import Path, read_taxes
@@ -65,6 +65,9 @@ def _curves(options: Options) -> Part[Abatement]:
 def taxed(options: Options, tax: np.ndarray) -> Part[Abatement]:
     """`tax` is by year to 2300 and country, in US$ of the run's price year per tonne of CO2."""
     part, curve_dollar = _curves(options), 1 / price_level(CURVE_DOLLARS)
+    in_force = (
+        tax * (options.start_year < YEARS)[:, None]
+    )  # observed emissions have their taxes in them
     labels = {"scenario_year": YEARS, "country": list(countries().codes)}
     return replace(
         part,
@@ -72,7 +75,7 @@ def taxed(options: Options, tax: np.ndarray) -> Part[Abatement]:
             "curve_dollar": curve_dollar,  # in the model's, of 1995
             "linear_below": LINEAR_BELOW * (options.abatement == "linear"),
         },
-        yearly={**part.yearly, "tax": tax / price_level(options.price_year) / curve_dollar},
+        yearly={**part.yearly, "tax": in_force / price_level(options.price_year) / curve_dollar},
         kept={KEPT: xr.DataArray(tax, labels, attrs={"units": f"{options.price_year} US$/tCO2"})},
     )
 
@@ -112,7 +115,7 @@ def _from_table(options: Options, source: Source) -> Part[Abatement]:
     years = [year for path in paths.values() for year in path]
     dollars = sorted({x or options.price_year for x in stated})
     note = (
-        f"{covered} of {tax.shape[1]} countries tax CO2, from {max(min(years), BASE_YEAR + 1)} at "
+        f"{covered} of {tax.shape[1]} countries tax CO2, from {max(min(years), options.start_year + 1)} at "
         f"the earliest, and cut it along {CURVES[options.abatement]}. Prices were read as US$ of "
         f"{' and '.join(map(str, dollars))}, and each place keeps its last."
     )
@@ -127,6 +130,11 @@ def load(options: Options, sources: Sources) -> Part[Abatement]:
         return Part(Abatement(), warnings=idle)
     if options.places != "countries":
         raise InputError("Carbon prices need a national model: add --model posterior or fund39n.")
+    if options.emissions == EXPECTED:
+        raise InputError(
+            "Expected emissions have the cuts of future climate policy in them already, and a carbon "
+            "price would count those twice. Give --emissions computed, for a world without policy."
+        )
     if options.emissions:
         raise InputError(
             f"The world's emissions are given ({options.emissions}, by --emissions or by the "

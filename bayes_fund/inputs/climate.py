@@ -13,12 +13,13 @@ from bayes_fund import bundled
 from bayes_fund.dynamics.climate import CLIMATES
 from bayes_fund.dynamics.climate.base import Climate
 from bayes_fund.dynamics.climate.coupled.system import MEASURED, PROJECTED
+from bayes_fund.dynamics.climate.tipping import ELEMENTS, WithTipping
 from bayes_fund.errors import InputError, choose
 from bayes_fund.inputs import priors, scenarios
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Joint, Part, Sources
 from bayes_fund.inputs.priors import Parameters
-from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
+from bayes_fund.inputs.scenarios import BASE_YEAR, EXPECTED, MIDDLE_PATHWAY, Arrays
 from bayes_fund.storage.stored import described, open_result
 
 COUPLED, OLD = "coupled", "two_layer"
@@ -28,6 +29,7 @@ NATURAL_FORCERS = ("solar_forcing", "volcanic_forcing")
 # Whose halogens, ozone and minor agents go with a scenario's computed emissions. Otherwise ssp245's.
 PATHWAY_OF = {"ssp1": "ssp126", "ssp3": "ssp370", "ssp4": "ssp460", "ssp5": "ssp585"}
 PRIOR_ROWS = 4096
+NO_TIPPING = "none"
 
 
 def climate_history(model: str, last_year: int, natural: bool = False) -> Arrays:
@@ -116,6 +118,15 @@ def calibrated_model(tree: xr.DataTree) -> str:
     return str(tree.attrs.get("climate_model", OLD))
 
 
+def _tipping_names(options: Options) -> tuple[str, ...]:
+    names = {choose("tipping point", name, (*ELEMENTS, NO_TIPPING)) for name in options.tipping}
+    if NO_TIPPING in names and len(names) > 1:
+        raise InputError(f"--tipping {NO_TIPPING} cannot be given beside another tipping point.")
+    if names - {NO_TIPPING} and options.places == "regions":
+        raise InputError("--tipping needs a national model: add --model posterior or fund39n.")
+    return tuple(name for name in ELEMENTS if name in names)
+
+
 def settled(options: Options) -> tuple[Options, list[str]]:
     model, warnings = choose("climate_model", options.climate_model, CLIMATES), list[str]()
     if options.places == "regions" and model != "one_box":
@@ -131,17 +142,24 @@ def settled(options: Options) -> tuple[Options, list[str]]:
         instead = f"{options.climate} is a calibration of today's climate: leave out one of them."
     if model == COUPLED:
         model, warnings = fitting(options.set, options.priors, instead)
-    return options.model_copy(update={"climate_model": model}), warnings
+    return options.model_copy(
+        update={"climate_model": model, "tipping": _tipping_names(options)}
+    ), warnings
 
 
 def _unconditioned(options: Options) -> Part[Climate]:
     model = options.climate_model
     if options.places == "regions":
         return Part(CLIMATES[model])
-    usual = PATHWAY_OF.get(str(options.scenario), "ssp245") if model == COUPLED else "ssp245"
+    pathway = MIDDLE_PATHWAY
+    if options.emissions and options.emissions != EXPECTED:
+        pathway = options.emissions
+    elif model == COUPLED and not options.emissions:
+        pathway = PATHWAY_OF.get(str(options.scenario), MIDDLE_PATHWAY)
+    elements = tuple(ELEMENTS[name] for name in options.tipping)
     return Part(
-        CLIMATES[model],
-        yearly=given_series(model, options.emissions or usual),
+        WithTipping(CLIMATES[model], elements) if elements else CLIMATES[model],
+        yearly=given_series(model, pathway),
         history=climate_history(model, BASE_YEAR - 1),
     )
 

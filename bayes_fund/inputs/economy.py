@@ -8,15 +8,21 @@ import numpy as np
 import xarray as xr
 
 from bayes_fund.dynamics.damages.fund.evidence import FUND_FARM_SHARE
-from bayes_fund.dynamics.economy.emissions import FundEmissions, MarkerEmissions, Prescribed
+from bayes_fund.dynamics.economy.emissions import (
+    EmissionModel,
+    FundEmissions,
+    MarkerEmissions,
+    Prescribed,
+)
+from bayes_fund.dynamics.economy.expected import WITHOUT_POLICY_ONLY, ExpectedEmissions
 from bayes_fund.dynamics.economy.growth import FittedGrowth, FundGrowth
 from bayes_fund.dynamics.economy.system import Economy
 from bayes_fund.errors import InputError, choose, unknown
-from bayes_fund.inputs import growth, markers, paths, scenarios
+from bayes_fund.inputs import growth, markers, paths, recent, scenarios
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Joint, Part, Sources
-from bayes_fund.inputs.rffsp import OTHER_GASES, Trajectories, emission_files
-from bayes_fund.inputs.scenarios import YEARS, Arrays
+from bayes_fund.inputs.rffsp import Trajectories, emission_files
+from bayes_fund.inputs.scenarios import BASE_YEAR, COMPUTED, EXPECTED, YEARS, Arrays
 from bayes_fund.readers.places import countries
 
 NATIONAL_ONLY = ("scenario", "emissions", "population", "gdp", "rffsp")
@@ -29,9 +35,13 @@ FUND_GROWTH_ERROR, FUND_INTENSITY_ERRORS = (
 )
 
 
+def _changed(options: Options) -> set[str]:
+    return {key.partition("[")[0] for key in (*options.set, *options.priors)}
+
+
 def _as_fund_has_it(options: Options) -> tuple[dict[str, str], list[str]]:
     """A change to one of FUND's parameters brings back the part of FUND that it belongs to."""
-    changed = {key.partition("[")[0] for key in (*options.set, *options.priors)}
+    changed = _changed(options)
     names, warnings = {}, []
     if FUND_GROWTH_ERROR in changed and options.growth != "fund":
         if options.growth != "posterior":
@@ -68,29 +78,47 @@ def _growth_name(given: str) -> str:
     return given
 
 
+def _emissions_name(options: Options) -> str | None:
+    """None stands for computed emissions, as it always has in stored results."""
+    if not options.emissions:
+        return None
+    known, compact = (EXPECTED, COMPUTED, *scenarios.pathways()), _compact(options.emissions)
+    name = choose("emissions path", compact if compact in known else options.emissions, known)
+    unread = sorted(_changed(options).intersection(WITHOUT_POLICY_ONLY))
+    if name == EXPECTED and unread:
+        raise InputError(
+            f"'{unread[0]}' moves emissions only in a world without climate policy. Give "
+            "--emissions computed, or set policy_co2_level to move the expected emissions."
+        )
+    return None if name == COMPUTED else name
+
+
 def settled(options: Options) -> tuple[Options, list[str]]:
-    options = options.model_copy(update={"growth": _growth_name(options.growth)})
+    names: dict[str, str | None] = {
+        "growth": _growth_name(options.growth),
+        "emissions": _emissions_name(options),
+    }
+    options = options.model_copy(update=names)
     if options.places == "regions":
         for name in (name for name in NATIONAL_ONLY if getattr(options, name)):
             raise InputError(f"--{name} needs a national model: add --model posterior or fund39n.")
         if options.income_basis == "ppp" or options.growth not in GROWTH_NAMES:
             flag = "--income-basis ppp" if options.income_basis == "ppp" else "--growth DIR"
             raise InputError(f"{flag} needs a national model: add --model posterior or fund39n.")
+        if options.start_year != BASE_YEAR:
+            raise InputError(
+                "start_year needs a national model: a model of regions starts in 1950."
+            )
         fund = dict.fromkeys(("growth", "emission_model", "exposure"), "fund")
         return options.model_copy(update=fund), []
     fallen_back, warnings = _as_fund_has_it(options)
-    names: dict[str, str | None] = dict(fallen_back)
+    names = dict(fallen_back)
     if re.fullmatch(r"ssp\d\d\d", _compact(options.scenario or "")):
         raise InputError(
             f"'{options.scenario}' names a path of emissions as well as a scenario. Write "
             f"--scenario {_compact(str(options.scenario))[:4]} --emissions {options.scenario}."
         )
     names["scenario"] = choose("scenario", options.scenario or "ssp2", scenarios.SCENARIOS)
-    if options.emissions:
-        known = (*scenarios.pathways(), "computed")
-        compact = _compact(options.emissions)
-        path = choose("emissions path", compact if compact in known else options.emissions, known)
-        names["emissions"] = None if path == "computed" else path
     if options.rffsp:  # a replay reads the folder again, perhaps from elsewhere
         names["rffsp"] = str(Path(options.rffsp).resolve())
     if options.rffsp and (options.population or options.gdp):
@@ -110,17 +138,39 @@ def planned_of(kept: xr.DataTree | dict[str, xr.DataArray]) -> np.ndarray | None
     return np.array([kept[name] for name in PLANNED]) if PLANNED[0] in kept else None
 
 
+def _emission_model(options: Options) -> EmissionModel:
+    if options.emissions == EXPECTED:
+        return ExpectedEmissions(fitted_growth=options.growth != "fund")
+    if options.emissions or _rff_emissions(options):
+        return Prescribed()
+    return MarkerEmissions() if options.emission_model == "marker" else FundEmissions()
+
+
 def _equations(options: Options) -> Economy:
-    emissions = MarkerEmissions() if options.emission_model == "marker" else FundEmissions()
     return Economy(
-        Prescribed() if options.emissions or _rff_emissions(options) else emissions,
+        _emission_model(options),
         FundGrowth() if options.growth == "fund" else FittedGrowth(),
         shared_by_runs=options.valuation == "base_run",
+        observed_years=options.start_year > BASE_YEAR,
+        limited_population=options.population_limits,
     )
 
 
 def _fitted_subjects(equations: Economy) -> list[str]:
     return [subject for subject in growth.GROUPS if f"fitted_{subject}" in equations.needs]
+
+
+def _territorial(options: Options, co2_intensity: np.ndarray, base_income: np.ndarray) -> Arrays:
+    """The drivers that give each country its observed CO2, and the rest of the world's to none."""
+    if options.start_year == BASE_YEAR:
+        return {"unassigned_per_tonne": np.zeros(len(YEARS))}
+    ssp = scenarios.ssp_of(str(options.scenario))
+    output = np.prod(scenarios.planned_paths(ssp, options.start_year), axis=0)
+    income = base_income * output / output[0]
+    return {
+        "co2_intensity": recent.territorial_co2(co2_intensity * income) / income,
+        "unassigned_per_tonne": recent.unassigned_per_tonne(len(YEARS)),
+    }
 
 
 def _national(options: Options, planned: np.ndarray, part: Part[Economy]) -> Part[Economy]:
@@ -130,18 +180,27 @@ def _national(options: Options, planned: np.ndarray, part: Part[Economy]) -> Par
     """
     population, per_head = planned[0], planned[1] * scenarios.ppp_factor(options.income_basis)
     scenario, rffsp = str(options.scenario), trajectories(options)
-    constants, yearly = growth.drivers(part.kept, planned)
-    constants |= scenarios.national_constants(options.income_basis)
+    start_year = options.start_year
+    constants, yearly = growth.drivers(part.kept, planned, start_year)
+    constants |= scenarios.national_constants(options.income_basis, options.population_limits)
+    constants["start_year"] = np.array(start_year)
     # RFF's trajectories bring their own uncertainty about population and growth.
     constants["shocked"] = ~np.isin(countries().codes, rffsp.covered if rffsp else [])
     base_income = population[0] * per_head[0] / 1000
-    yearly |= scenarios.national_drivers(scenario, options.emissions, base_income)
-    yearly |= scenarios.path_drivers(population[:, None], per_head[:, None])
-    if options.emission_model == "marker":
+    yearly |= scenarios.national_drivers(scenario, start_year, base_income)
+    yearly |= scenarios.path_drivers(population[:, None], per_head[:, None], start_year)
+    if options.emission_model == "marker" or options.emissions == EXPECTED:
         constants |= markers.constants(scenario)
-        yearly |= markers.drivers(scenario, population[0], per_head[0])
+        yearly |= markers.drivers(scenario, start_year, population[0], per_head[0])
+    yearly |= _territorial(options, yearly["co2_intensity"], base_income)
+    if options.emissions == EXPECTED:
+        yearly |= scenarios.expected_drivers()
+    elif options.emissions:
+        yearly |= scenarios.pathway_drivers(options.emissions, scenarios.EMITTED)
     if rffsp and rffsp.emission_files:
-        yearly |= scenarios.pathway_drivers(OTHER_GASES, ("sf6", "so2")) | rffsp.emissions(-1)
+        yearly |= scenarios.pathway_drivers(
+            scenarios.MIDDLE_PATHWAY, ("sf6", "so2")
+        ) | rffsp.emissions(-1)
     labels = {"scenario_year": YEARS, "country": list(countries().codes)}
     kept = {name: xr.DataArray(x, labels) for name, x in zip(PLANNED, planned, strict=True)}
     return replace(part, constants=constants, yearly=yearly, kept={**part.kept, **kept})
@@ -161,14 +220,16 @@ def trajectories(options: Options) -> Trajectories | None:
     if not options.rffsp:
         return None
     opened = Trajectories.open(Path(options.rffsp), scenarios.ppp_factor(options.income_basis))
-    land_use = scenarios.land_use(scenarios.ssp_of(str(options.scenario)))
-    return replace(opened, emission_files=_rff_emissions(options), land_use=land_use)
+    land_use = scenarios.land_use(scenarios.ssp_of(str(options.scenario)), options.start_year)
+    files = _rff_emissions(options)
+    return replace(opened, emission_files=files, land_use=land_use, start_year=options.start_year)
 
 
 def drawn_drivers(rffsp: Trajectories, planned: np.ndarray, runs: np.ndarray) -> Arrays:
     """The yearly drivers of draws that take these RFF-SP files, with a draw axis after the year."""
     read = {run: rffsp.paths(run, *planned) for run in set(runs)}
-    drivers = scenarios.path_drivers(*np.stack([read[run] for run in runs], axis=2))
+    population, per_head = np.stack([read[run] for run in runs], axis=2)
+    drivers = scenarios.path_drivers(population, per_head, rffsp.start_year)
     emitted = {run: rffsp.emissions(run) for run in read}
     for name in rffsp.emission_files:
         drivers[name] = np.stack([emitted[run][name] for run in runs], axis=1)[..., None]
@@ -182,7 +243,7 @@ def load(options: Options, sources: Sources) -> Part[Economy]:
     planned, notes = sources.get("planned"), list[str]()
     if planned is None:
         tables = {name: sources[name] for name in ("population", "gdp") if name in sources}
-        usual = np.stack(scenarios.planned_paths(str(options.scenario)))
+        usual = np.stack(scenarios.planned_paths(str(options.scenario), options.start_year))
         planned, notes = paths.users_paths(tables, options.select, usual)
     part = Part(_equations(options), notes=tuple(notes))
     if subjects := _fitted_subjects(part.equations):

@@ -201,7 +201,9 @@ def _assembled(options: Options, parts: list[Part[Any]], doubts: list[str]) -> E
     places = places_named(options.places)
     parts[-1] = sectors.joined(parts[-1], options.sectors or ())
     features = [options.places, *(word for part in parts for word in part.equations.needs)]
-    parameters = priors.with_priors(priors.needed(features), options.priors)
+    unread = {name for part in parts for name in part.equations.unread}
+    parameters = {name: p for name, p in priors.needed(features).items() if name not in unread}
+    parameters = priors.with_priors(parameters, options.priors)
     if options.places == "countries" and options.impact_draws == "country":
         parameters = priors.drawn_by_country(parameters)
     parameters = priors.with_settings(parameters, options.set, places)

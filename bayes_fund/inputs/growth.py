@@ -13,7 +13,7 @@ from bayes_fund.errors import InputError
 from bayes_fund.inputs import priors, scenarios
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Joint, Part
-from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
 from bayes_fund.readers.places import countries
 from bayes_fund.storage.stored import described, open_result
 
@@ -31,10 +31,20 @@ def kept_shapes(tree: xr.DataTree, subjects: Collection[str]) -> dict[str, xr.Da
     return {name: tree[name].copy() for subject in subjects for name in _shapes_of(subject)}
 
 
-def drivers(shapes: Mapping[str, xr.DataArray], planned: np.ndarray) -> tuple[Arrays, Arrays]:
+def _from(start_year: int, loadings: np.ndarray) -> np.ndarray:
+    """The shapes of paths by year, with only the growth that follows `start_year`."""
+    begun = (start_year < scenarios.YEARS)[:, None]
+    return np.asarray(begun * (loadings - loadings[start_year - BASE_YEAR]))
+
+
+def drivers(
+    shapes: Mapping[str, xr.DataArray], planned: np.ndarray, start_year: int = BASE_YEAR
+) -> tuple[Arrays, Arrays]:
     """The constants and yearly series of fitted paths. `planned` is at market rates."""
     constants = {n: x.to_numpy() for n, x in shapes.items() if n.endswith("_volatility")}
-    yearly = {n: x.to_numpy() for n, x in shapes.items() if n.endswith("_loadings")}
+    yearly = {
+        n: _from(start_year, x.to_numpy()) for n, x in shapes.items() if n.endswith("_loadings")
+    }
     at_ppp = planned[1] * scenarios.ppp_factor("ppp")
     gap = np.log(at_ppp / at_ppp[:, [countries().codes.index("USA")]])
     if "growth_volatility" in shapes:

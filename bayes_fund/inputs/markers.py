@@ -33,13 +33,15 @@ def _emissions(ssp: str) -> Arrays:
     return emissions
 
 
-def drivers(scenario: str, first_population: np.ndarray, first_per_head: np.ndarray) -> Arrays:
+def drivers(
+    scenario: str, start_year: int, first_population: np.ndarray, first_per_head: np.ndarray
+) -> Arrays:
     """Intensities per billion US$, and the incomes at which they hold.
 
     Both are stated on the run's own levels of 2018, in which emissions are as observed.
     """
     ssp = scenarios.ssp_of(scenario)
-    population, per_head = (x / x[0] for x in scenarios.planned_paths(ssp))
+    population, per_head = (x / x[0] for x in scenarios.planned_paths(ssp, start_year))
     income = first_population * population * first_per_head * per_head / 1000
     intensities = scenarios.intensity_drivers({g: x / income for g, x in _emissions(ssp).items()})
     return intensities | {"log_marker_income": np.log(first_per_head * per_head)}

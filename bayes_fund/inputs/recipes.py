@@ -9,9 +9,11 @@ from typing import Any, cast
 import pandas as pd
 
 from bayes_fund import bundled
+from bayes_fund.dynamics.economy.expected import WITHOUT_POLICY_ONLY
 from bayes_fund.errors import InputError, choose, unknown
 from bayes_fund.inputs.options import DEFAULT_MODEL, Options, validated
 from bayes_fund.inputs.priors import normalised_priors, normalised_settings
+from bayes_fund.inputs.scenarios import COMPUTED, EXPECTED
 from bayes_fund.readers.opening.files import read_toml
 
 MAX_CASES = 100  # emission years × discounting rules
@@ -40,6 +42,9 @@ RECIPE_ONLY = (
     "liability_growth",
 )
 NEGATIONS = ("no_bound", "no_ozone")
+# Any of these takes a built-in recipe from expected emissions to a world without climate policy.
+WITHOUT_POLICY_OPTIONS = {"scenario", "tax", "rffsp", "emission_model"}
+WITHOUT_POLICY_PARAMETERS = {*WITHOUT_POLICY_ONLY, "energy_gain_error"}
 IN_MEMORY = "TABLE_GIVEN_IN_PYTHON"  # what a stored result says for a DataFrame
 
 
@@ -102,7 +107,8 @@ def _layer(path: Path) -> tuple[dict[str, Any], str | None]:
     return layer, None if parent is None else str(parent)
 
 
-def _recipe(name: str) -> dict[str, Any]:
+def _layers(name: str) -> dict[Path, dict[str, Any]]:
+    """Of a recipe and then of those that it extends."""
     layers: dict[Path, dict[str, Any]] = {}
     folder, parent = Path(), cast(str | None, name)
     while parent is not None:
@@ -115,17 +121,34 @@ def _recipe(name: str) -> dict[str, Any]:
             raise InputError(f"{name} extends more than {MAX_RECIPES} recipes in turn. Merge some.")
         layers[path.resolve()], parent = _layer(path)
         folder = path.parent
-    return reduce(overlaid, reversed(layers.values()))
+    return layers
 
 
-def resolve_options(given: Mapping[str, Any]) -> Options:
+def _recipe(name: str) -> dict[str, Any]:
+    return reduce(overlaid, reversed(_layers(name).values()))
+
+
+def _world_without_policy(own: list[dict[str, Any]], taxed: bool) -> bool:
+    """Whether the user's own layers of options ask something that only such a world can answer."""
+    if any("emissions" in layer for layer in own):
+        return False
+    keys = {key for layer in own for key in layer}
+    changed = {x.partition("[")[0] for layer in own for x in (*layer["set"], *layer["priors"])}
+    return taxed or bool(keys & WITHOUT_POLICY_OPTIONS or changed & WITHOUT_POLICY_PARAMETERS)
+
+
+def resolve_options(given: Mapping[str, Any], taxed: bool = False) -> Options:
+    """`taxed` is for a command that brings carbon prices of its own."""
     layer = plain_options(
         given, [key for key in Options.model_fields if key not in RECIPE_ONLY], "option"
     )
-    recipe = _recipe(str(layer.get("model", DEFAULT_MODEL)))
+    recipes = _layers(str(layer.get("model", DEFAULT_MODEL)))
     if layer.get("best_guess") and "draws" in layer:
         raise InputError("Give --draws or --best-guess, not both.")
-    merged = overlaid(recipe, layer)
+    merged = reduce(overlaid, [*reversed(recipes.values()), layer])
+    own = [layer, *(x for path, x in recipes.items() if path.parent != bundled.MODELS.resolve())]
+    if merged.get("emissions") == EXPECTED and _world_without_policy(own, taxed):
+        merged["emissions"] = COMPUTED
     options = validated(Options, merged)
     if options.precision and options.best_guess:
         raise InputError("Give --precision or --best-guess, not both.")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.paths import PLAUSIBLE_FACTOR, joined
-from bayes_fund.inputs.scenarios import BASE_YEAR, YEARS, Arrays, pathway_drivers
+from bayes_fund.inputs.scenarios import BASE_YEAR, MIDDLE_PATHWAY, YEARS, Arrays, pathway_drivers
 from bayes_fund.readers.opening.files import MAX_TABLE_BYTES
 from bayes_fund.readers.places import countries
 
@@ -24,7 +24,6 @@ EMISSIONS = {
     "n2o": ("n2o", "Mt N", 1.0),
 }
 PLAUSIBLE_EMISSIONS = 2  # how far, as a factor, a path may start from the observed 2018
-OTHER_GASES = "ssp245"  # the pathway of those that RFF does not give, as in GIVE
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,7 @@ class Trajectories:
     ppp_factor: np.ndarray  # by country: the run's dollars per dollar at market rates
     emission_files: dict[str, Path] = field(default_factory=dict)  # where they are used
     land_use: np.ndarray = field(default_factory=lambda: np.zeros(len(YEARS)))  # Mt C
+    start_year: int = BASE_YEAR
 
     @classmethod
     def open(cls, folder: Path, ppp_factor: np.ndarray) -> "Trajectories":
@@ -93,7 +93,7 @@ class Trajectories:
     def emissions(self, run: int) -> Arrays:
         """The world's, by year from the observed 2018. Run -1 is the mean of the first files'."""
         runs, paths = [run] if run >= 0 else list(self.files)[:AVERAGED], {}
-        observed = pathway_drivers(OTHER_GASES, tuple(EMISSIONS))
+        observed = pathway_drivers(MIDDLE_PATHWAY, tuple(EMISSIONS))
         for name, path in self.emission_files.items():
             wide, first = self._samples(path, runs), observed[name][0]
             # RFF's CO2 includes land use, which the climate adds again.

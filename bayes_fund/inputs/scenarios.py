@@ -7,6 +7,8 @@ import pandas as pd
 
 from bayes_fund.bundled import table
 from bayes_fund.dynamics.conditions import BASE_YEAR
+from bayes_fund.dynamics.economy.production import Z80, Z95
+from bayes_fund.inputs import recent
 from bayes_fund.readers.places import REGIONS, WORLD, countries
 
 type Arrays = dict[str, np.ndarray]
@@ -25,6 +27,13 @@ SAVINGS_CONVERGENCE_YEARS = 30
 SHOCK_FADING_YEARS = 25  # after 2100, where the SSPs and the UN's intervals end
 GASES = ("co2", "ch4", "n2o", "sf6", "so2")
 EMITTED = ("fossil_co2", "land_use_co2", "ch4", "n2o", "sf6", "so2")
+EXPECTED, COMPUTED = "expected", "computed"  # what `--emissions` takes, beside a pathway
+MIDDLE_PATHWAY = "ssp245"  # gives all that the experts were not asked about
+# How far early and late CO2 can part, in radians, was fitted to RFF's trajectories.
+MOST_TURN, TURNING_YEAR, TURNING_YEARS = 0.4, 2060, 40
+# The UN's 10th and 2.5th percentiles reach zero for a few small countries. They are raised to those
+# of a lognormal whose 2.5th is a quarter of its median.
+LEAST_QUANTILES = np.log(1 / 4) * np.array([1, Z80 / Z95])
 
 
 def pathways() -> list[str]:
@@ -47,24 +56,31 @@ def _compounded(name: str, scenario: str, variable: str) -> np.ndarray:
     return np.exp(cumulative - cumulative[0])
 
 
-def planned_paths(scenario: str) -> tuple[np.ndarray, np.ndarray]:
+def planned_paths(scenario: str, start_year: int = BASE_YEAR) -> tuple[np.ndarray, np.ndarray]:
     """Population (million) and income per head (1995 US$) without shocks or impacts."""
     base = table("countries")
-    per_head = (1000 * base.income / base.population).to_numpy()
+    first_per_head = (1000 * base.income / base.population).to_numpy()
+    population = base.population.to_numpy() * _compounded("growth", scenario, "population")
+    per_head = first_per_head * _compounded("growth", scenario, "income_per_head")
+    if start_year == BASE_YEAR:
+        return population, per_head
     return (
-        base.population.to_numpy() * _compounded("growth", scenario, "population"),
-        per_head * _compounded("growth", scenario, "income_per_head"),
+        recent.with_growth(population, "population"),
+        recent.with_growth(per_head, "income_per_head"),
     )
 
 
-def path_drivers(population: np.ndarray, income_per_head: np.ndarray) -> Arrays:
+def path_drivers(population: np.ndarray, income_per_head: np.ndarray, start_year: int) -> Arrays:
     """From arrays by (year, draw or 1, country). 2018 is given the growth of 2019."""
     growth = population[1:] / population[:-1]
-    return {
+    drivers = {
         "population": population,
         "population_growth": np.concatenate([growth[:1], growth]),
         "income_per_head": income_per_head,
     }
+    if start_year > BASE_YEAR:
+        drivers["to_trend"] = recent.to_trend(income_per_head)
+    return drivers
 
 
 def shock_fading() -> np.ndarray:
@@ -72,10 +88,10 @@ def shock_fading() -> np.ndarray:
     return np.exp(-np.maximum(YEARS - 2100, 0) / SHOCK_FADING_YEARS)
 
 
-def _population_loadings() -> Arrays:
+def _population_loadings(start_year: int) -> Arrays:
     """Smooth yearly growth that adds up to a deviation of 1 in 2050 or 2100, and 0 in the other."""
     fading = shock_fading()
-    early = np.interp(YEARS, [BASE_YEAR, 2028, 2040, 2060], [0, 1, 1, 0])
+    early = np.interp(YEARS, [start_year, start_year + 10, 2040, 2060], [0, 1, 1, 0])
     shapes = np.stack([early, np.interp(YEARS, [2040, 2060], [0, 1]) * fading], axis=1)
     loadings = shapes @ np.linalg.inv(shapes.cumsum(axis=0)[np.isin(YEARS, [2050, 2100])])
     return {"towards_2050": loadings[:, 0], "towards_2100": loadings[:, 1]}
@@ -121,10 +137,11 @@ def ssp_of(scenario: str) -> str:
     return "ssp2" if scenario == "convergence" else scenario
 
 
-def land_use(ssp: str) -> np.ndarray:
+def land_use(ssp: str, start_year: int) -> np.ndarray:
     """The world's CO2 from land use, in Mt C."""
     path = table("land_use").set_index("scenario").loc[ssp]
-    return np.asarray(np.interp(YEARS, path.index.to_numpy(float), path))
+    projected = np.asarray(np.interp(YEARS, path.index.to_numpy(float), path))
+    return projected if start_year == BASE_YEAR else recent.land_use(projected)
 
 
 def intensity_index(ssp: str, gas: str) -> np.ndarray:
@@ -137,7 +154,7 @@ def intensity_drivers(by_gas: Arrays) -> Arrays:
     return {"co2_intensity": by_gas["co2"], "other_intensities": others}
 
 
-def national_drivers(scenario: str, emissions: str | None, base_income: np.ndarray) -> Arrays:
+def national_drivers(scenario: str, start_year: int, base_income: np.ndarray) -> Arrays:
     """All but the paths of population and income, for 2018 to 2300."""
     ssp, base = ssp_of(scenario), table("countries")
     world_savings = np.average(base.savings_rate, weights=base.income)
@@ -147,13 +164,20 @@ def national_drivers(scenario: str, emissions: str | None, base_income: np.ndarr
         "savings_rate": world_savings + gap * (base.savings_rate.to_numpy() - world_savings),
         "energy_efficiency": _energy_efficiency(),
         **{name: rows("shares", ssp, name, YEARS) for name in ("old_share", "urban_share")},
-        **_population_loadings(),
+        **_population_loadings(start_year),
     }
     drivers |= intensity_drivers(
         {gas: base[gas].to_numpy() / base_income * intensity_index(ssp, gas) for gas in GASES}
     )
-    drivers["land_use_co2"] = land_use(ssp)
-    return drivers | (pathway_drivers(emissions, EMITTED) if emissions else {})
+    return drivers | {"land_use_co2": land_use(ssp, start_year)}
+
+
+def expected_drivers() -> Arrays:
+    """The distribution of the world's emissions by year, under the policy that experts expect."""
+    knots = table("expected_emissions").set_index("year")
+    drivers = {name: np.interp(YEARS, knots.index, x) for name, x in knots.items()}
+    drivers["timing_weight"] = np.sin(MOST_TURN * np.tanh((YEARS - TURNING_YEAR) / TURNING_YEARS))
+    return drivers | pathway_drivers(MIDDLE_PATHWAY, ("so2",))
 
 
 def ppp_factor(income_basis: str) -> np.ndarray:
@@ -162,10 +186,12 @@ def ppp_factor(income_basis: str) -> np.ndarray:
     return factor if income_basis == "ppp" else np.ones_like(factor)
 
 
-def national_constants(income_basis: str) -> Arrays:
+def national_constants(income_basis: str, population_limits: bool) -> Arrays:
     base = table("countries")
     observed = ("population", "area", "old_share", "urban_share")
     spread = table("population_spread").set_index(["year", "code"])
+    if population_limits:
+        spread[["lower95", "lower80"]] = np.maximum(spread[["lower95", "lower80"]], LEAST_QUANTILES)
     return {
         **{name: base[name].to_numpy() for name in observed},
         "income": base.income.to_numpy() * ppp_factor(income_basis),

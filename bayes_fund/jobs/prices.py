@@ -39,7 +39,7 @@ REFUSED = {
 
 def _experiment(given: Mapping[str, Any]) -> Experiment:
     """Without a tax yet, and with a pulse wherever a price is to be found."""
-    options = resolve_options(given)
+    options = resolve_options(given, taxed=True)
     for key, reason in REFUSED.items():
         if options.tax if key == "tax" else given.get(key) is not None:
             raise InputError(f"`prices` takes no --{key}: {reason}.")

@@ -12,6 +12,7 @@ from bayes_fund.dynamics.equations import Equations
 from bayes_fund.dynamics.graph import Named, Tensor, Tensors
 
 WHOLE = ("*",)
+LOSS_CAP = "loss_cap"
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Outcome:
 
     losses: Tensors
     market_loss: Tensor = 0.0  # the part that lowers investment
+    beyond_cap: Tensor = 0.0  # above 0 where losses or gains were held to the place's whole GDP
     deaths: Tensor = 0.0  # people
     net_migrants: Tensor = 0.0  # people
     land_lost: Tensor = 0.0  # km²

@@ -83,11 +83,13 @@ class Give(Body):
     )
 
     at_ppp: bool = False
+    limited_population: bool = False
     by_exposure: bool = False  # whether farm output, and not GDP, shares out a region's crops
 
     @property
     def _coasts(self) -> FundSectors:
-        return FundSectors((Coast(observed=True),), dropped=self.dropped)
+        coast = Coast(observed=True, limited_population=self.limited_population)
+        return FundSectors((coast,), dropped=self.dropped)
 
     @property
     def needs(self) -> tuple[str, ...]:
@@ -117,6 +119,7 @@ class Give(Body):
             self,
             at_ppp=options["income_basis"] == "ppp",
             by_exposure=options["regional_totals"] == "exposure",
+            limited_population=options["population_limits"],
         )
 
     def _farming(self, setting: Setting) -> Callable[[Conditions], Tensor]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.climate.base import Emissions, prescribed
-from bayes_fund.dynamics.conditions import BASE_YEAR
 from bayes_fund.dynamics.economy import deviations
 from bayes_fund.dynamics.economy.production import ramp
 from bayes_fund.dynamics.equations import Equations
@@ -17,18 +16,34 @@ NEAR_THE_LIMIT = 0.9
 SCARCITY_EXPONENT = 6  # emissions fall by 2% at half the limit, and by half at 90% of it
 
 
-def with_trend_errors(p: Named, emitted: Emissions, years: Tensor) -> Emissions:
-    """The world's CH4, N2O and SF6 drift from the scenario in proportion to the years passed.
+def drifted(emitted: Tensor, trend_error: Tensor, years: Tensor) -> Tensor:
+    """A gas's emissions leave the scenario in proportion to the years passed. FUND 3.9."""
+    return pt.maximum(emitted + trend_error * pt.maximum(years, 0), 0)
 
-    In Mt, Mt N and kt. FUND 3.9 (Anthoff and Tol).
-    """
-    elapsed = pt.maximum(years, 0)
+
+def with_trend_errors(p: Named, emitted: Emissions, years: Tensor) -> Emissions:
+    """The world's CH4 (Mt), N2O (Mt N) and SF6 (kt), each with its drift."""
     return Emissions(
         emitted.co2,
-        pt.maximum(emitted.ch4 + p.ch4_trend_error * elapsed, 0),
-        pt.maximum(emitted.n2o + p.n2o_trend_error * elapsed, 0),
-        pt.maximum(emitted.sf6 + p.sf6_trend_error * elapsed, 0),
+        drifted(emitted.ch4, p.ch4_trend_error, years),
+        drifted(emitted.n2o, p.n2o_trend_error, years),
+        drifted(emitted.sf6, p.sf6_trend_error, years),
     )
+
+
+def unassigned(now: Named, untaxed_co2: Tensor) -> Tensor:
+    """Fossil CO2 of ships, aircraft and other economies, which no country's tax reaches. Any unit."""
+    return now.unassigned_per_tonne * total(untaxed_co2)
+
+
+def assigned(now: Named, world_co2: Tensor) -> Tensor:
+    """The part of the world's fossil CO2 that the countries emit, in its unit."""
+    return world_co2 / (1 + now.unassigned_per_tonne)
+
+
+def shared(world: Tensor, weights: Tensor) -> Tensor:
+    """The world's amount, shared among countries in proportion to `weights`."""
+    return world / total(weights) * weights
 
 
 def improved(last: Tensor, gain_pct: Tensor) -> Tensor:
@@ -50,13 +65,13 @@ def world_totals(
 ) -> tuple[Emissions, Tensor]:
     """The world's emissions and its SO2 (Mt), with FUND 3.9's errors in land use and other gases.
 
-    `co2` is each country's (Mt C), and `income` the output (billion US$) that emits the rest.
+    `co2` is all fossil CO2 (Mt C), and `income` the output (billion US$) that emits the rest.
     """
-    years = now.year - BASE_YEAR
+    years = now.year - c.start_year
     land_use_error = total(p.land_use_error / (c.membership @ c.membership.sum(axis=0)))
     others = income @ now.other_intensities
     ch4, n2o, sf6, so2 = (others[..., k : k + 1] for k in range(4))
-    emitted = Emissions(total(co2) + ramp(years) * land_use_error, ch4, n2o, sf6)
+    emitted = Emissions(co2 + ramp(years) * land_use_error, ch4, n2o, sf6)
     return with_trend_errors(p, emitted, years), so2
 
 
@@ -69,11 +84,16 @@ def emitting_income(p: Named, now: Named, economy: Named) -> Tensor:
     return economy.income * pt.exp((p.emission_income_elasticity - 1) * gap)
 
 
-def intensity_deviation(p: Named, c: Named, now: Named) -> Tensor:
-    """Each country's carbon intensity over its marker's, from the fit of growth."""
+def own_shock(p: Named, c: Named) -> Tensor:
+    """How far a country's own fortunes move its carbon intensity by 2100, in logs."""
     (shock,) = deviations.national_shocks(p, "intensity")
     shock *= deviations.turbulence(p.intensity_rich_ratio, c.mean_frontier_gap)
-    in_2100 = deviations.within(pt.log(p.intensity_national_limit), shock)
+    return deviations.within(pt.log(p.intensity_national_limit), shock)
+
+
+def intensity_deviation(p: Named, c: Named, now: Named) -> Tensor:
+    """Each country's carbon intensity over its marker's, from the fit of growth."""
+    in_2100 = own_shock(p, c)
     reached = now.intensity_national_loadings[0]
     world = deviations.weighted(
         deviations.world_shocks(p, "intensity"), now.intensity_world_loadings
@@ -122,8 +142,9 @@ class Prescribed(EmissionModel):
     def national(
         self, p: Named, c: Named, last: Named, now: Named, economy: Named
     ) -> tuple[Emissions, Tensors]:
-        pairs = zip(prescribed(now)[0], by_intensity(now, economy.income), strict=True)
-        return Emissions(*(path / total(own) * own for path, own in pairs)), {}
+        world = prescribed(now)[0]
+        world = world._replace(co2=assigned(now, world.co2))
+        return Emissions(*map(shared, world, by_intensity(now, economy.income))), {}
 
     def world(
         self, p: Named, c: Named, last: Named, now: Named, economy: Named, national: Emissions
@@ -145,13 +166,14 @@ class FundEmissions(EmissionModel):
     def national(
         self, p: Named, c: Named, last: Named, now: Named, economy: Named
     ) -> tuple[Emissions, Tensors]:
-        luck = improved(last.carbon_luck, ramp(now.year - BASE_YEAR) * p.carbon_gain_error)
+        luck = improved(last.carbon_luck, ramp(now.year - c.start_year) * p.carbon_gain_error)
         return by_intensity(now, economy.income, luck * economy.energy_luck), {"carbon_luck": luck}
 
     def world(
         self, p: Named, c: Named, last: Named, now: Named, economy: Named, national: Emissions
     ) -> tuple[Emissions, Tensor, Tensors]:
-        return *world_totals(p, c, now, national.co2, economy.income), {}
+        fossil = total(national.co2) + economy.unassigned_co2
+        return *world_totals(p, c, now, fossil, economy.income), {}
 
 
 @dataclass(frozen=True)
@@ -180,14 +202,15 @@ class MarkerEmissions(EmissionModel):
         state = {
             "emitting_income": income,
             "fossil_supply": supply,
-            "fossil_demand": total(demand.co2),
+            "fossil_demand": total(demand.co2) + unassigned(now, demand.co2),
         }
         return demand._replace(co2=supply * demand.co2), state
 
     def world(
         self, p: Named, c: Named, last: Named, now: Named, economy: Named, national: Emissions
     ) -> tuple[Emissions, Tensor, Tensors]:
-        emitted, so2 = world_totals(p, c, now, national.co2, economy.emitting_income)
-        burnt = last.burnt + total(national.co2)
+        fossil = total(national.co2) + economy.unassigned_co2
+        emitted, so2 = world_totals(p, c, now, fossil, economy.emitting_income)
+        burnt = last.burnt + fossil
         near = burnt - NEAR_THE_LIMIT * 1000 * p.fossil_carbon_limit
         return emitted, so2 * economy.fossil_supply, {"burnt": burnt, FOSSIL_LIMIT: near}

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from bayes_fund.dynamics.conditions import BASE_YEAR
 from bayes_fund.dynamics.economy import deviations
 from bayes_fund.dynamics.economy.production import ramp
 from bayes_fund.dynamics.equations import Equations
@@ -34,7 +33,7 @@ class FundGrowth(GrowthModel):
 
     def step(self, p: Named, c: Named, last: Named, now: Named) -> Tensors:
         error = c.shocked * (1 - p.capital_share) * p.income_growth_error / 100
-        return {"luck": last.luck + error * ramp(now.year - BASE_YEAR)}
+        return {"luck": last.luck + error * ramp(now.year - c.start_year)}
 
 
 def income_deviation(p: Named, c: Named, last: Named, now: Named) -> tuple[Tensor, Tensors]:

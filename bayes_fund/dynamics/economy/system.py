@@ -4,21 +4,23 @@ The loop starts in the base year itself, from a year 2017 that the scenario's fi
 imply. So 2018 equals the observations, and 2019 follows from it like any other year.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import pytensor.tensor as pt
 
-from bayes_fund.dynamics.conditions import BASE_YEAR, Growth, Society, income_per_head
+from bayes_fund.dynamics.conditions import Growth, Society, income_per_head
 from bayes_fund.dynamics.economy import production
 from bayes_fund.dynamics.economy.emissions import EmissionModel, improved
 from bayes_fund.dynamics.economy.growth import GrowthModel
 from bayes_fund.dynamics.equations import Equations
-from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, shape_of, total
+from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand, in_base_run, shape_of, total
 
 INCOME_FLOOR, POPULATION_FLOOR = "income_floor", "population_floor"
 # Of the world's people. The UN's own intervals reach zero for some small countries, so in many
 # draws one of those meets the floor, with no bearing on anybody else's result.
 NOTABLE_SHARE = 0.001
+LEAST_LOG_DEVIATION = math.log(1 / 5)  # of a population from its scenario, by shocks alone
 
 
 def society(p: Named, c: Named, per_head: Tensor, population: Tensor, shares: Named) -> Society:
@@ -43,14 +45,20 @@ def observed_society(p: Named, c: Named) -> Society:
     return society(p, c, income_per_head(c.income, c.population), c.population, c)
 
 
-def grow(p: Named, c: Named, last: Named, now: Named, luck: Tensor) -> tuple[Society, Tensors]:
+def population_drift(p: Named, c: Named, now: Named) -> Tensor:
+    """The year's growth of population beyond the scenario's, in logs."""
+    by_2050, by_2100 = production.population_deviations(p, c)
+    return c.shocked * by_2050 * now.towards_2050 + c.shocked * by_2100 * now.towards_2100
+
+
+def grow(
+    p: Named, c: Named, last: Named, now: Named, luck: Tensor, drift: Tensor
+) -> tuple[Society, Tensors]:
     """This year's societies, and the economy's state. Hwang and Tol (2026).
 
-    `luck` is the log of productivity over the scenario's.
+    `luck` is the log of productivity over the scenario's, and `drift` a `population_drift`.
     """
-    phase = production.ramp(now.year - BASE_YEAR)
-    by_2050, by_2100 = production.population_deviations(p, c)
-    drift = c.shocked * by_2050 * now.towards_2050 + c.shocked * by_2100 * now.towards_2100
+    phase = production.ramp(now.year - c.start_year)
     population = pt.maximum(
         now.population_growth * pt.exp(drift) * (last.population + last.people_gained),
         production.LEAST_POPULATION,
@@ -79,7 +87,6 @@ def grow(p: Named, c: Named, last: Named, now: Named, luck: Tensor) -> tuple[Soc
     return countries, {
         "population": population,
         "income": countries.income,
-        "income_per_head": countries.income_per_head,
         "density": countries.density,
         "capital": capital,
         "planned_capital": planned,
@@ -91,11 +98,6 @@ def grow(p: Named, c: Named, last: Named, now: Named, luck: Tensor) -> tuple[Soc
     }
 
 
-def in_base_run(x: Tensor) -> Tensor:
-    """The value in the run without a pulse, for all runs to share."""
-    return expand(x, (1, 1, 1))[:1]
-
-
 @dataclass(frozen=True)
 class Economy(Equations):
     emissions: EmissionModel
@@ -103,10 +105,19 @@ class Economy(Equations):
     # Whether every run has the economy of the run without a pulse. Otherwise a pulse makes its own
     # run poorer, which then has less to lose, and so the output that it destroys counts as a gain.
     shared_by_runs: bool = False
+    # Whether the years up to `c.start_year` are observations. Those have all impacts in them already.
+    # Their swings, such as 2020's, are no guide to the future, so that discounting and coastal
+    # planners see their mean growth instead.
+    observed_years: bool = False
+    limited_population: bool = False  # whether `LEAST_LOG_DEVIATION` holds
 
     @property
     def needs(self) -> tuple[str, ...]:
         return (*self.growth.needs, *self.emissions.needs)
+
+    @property
+    def unread(self) -> tuple[str, ...]:
+        return self.emissions.unread
 
     @property
     def limits(self) -> dict[str, str]:
@@ -122,6 +133,9 @@ class Economy(Equations):
         """The countries in 2018."""
         return observed_society(p, c)
 
+    def _on_trend(self, now: Named, per_head: Tensor) -> Tensor:
+        return per_head * now.to_trend if self.observed_years else per_head
+
     def start(
         self, p: Named, c: Named, yearly: Tensors, shape: tuple[int, int, int]
     ) -> tuple[Society, Growth, Tensors]:
@@ -129,7 +143,7 @@ class Economy(Equations):
         if self.shared_by_runs:
             shape = (1, *shape[1:])
         first, second = (Named({name: x[t] for name, x in yearly.items()}) for t in (0, 1))
-        richer = second.income_per_head / first.income_per_head
+        richer = self._on_trend(second, second.income_per_head) / first.income_per_head
         before = society(
             p, c, first.income_per_head / richer, first.population / first.population_growth, first
         )
@@ -137,7 +151,7 @@ class Economy(Equations):
         capital = production.balanced_capital(p, first.savings_rate, before.income, growth)
         by_run = {
             "population": before.population,
-            "income_per_head": before.income_per_head,
+            "trend_income_per_head": before.income_per_head,
             "density": before.density,
             "area": c.area,
             "capital": capital,
@@ -153,23 +167,38 @@ class Economy(Equations):
             "energy_luck": expand(1.0, shape[1:]),
             **self.emissions.start(p, c, shape),
         }
+        if self.limited_population:
+            state["population_deviation"] = expand(0.0, shape[1:])
         return before, Growth.of(richer, first.population_growth), state
 
     def grow(self, p: Named, c: Named, last: Named, now: Named) -> tuple[Society, Growth, Tensors]:
         """This year's countries, and the state but for what `after_impacts` gives."""
-        luck = self.growth.step(p, c, last, now)
-        countries, state = grow(p, c, last, now, luck["luck"])
-        richer = countries.income_per_head / last.income_per_head
-        return countries, Growth.of(richer, countries.density / last.density), state | luck
+        shocks, drift = self.growth.step(p, c, last, now), population_drift(p, c, now)
+        if self.limited_population:
+            drift = pt.maximum(drift, LEAST_LOG_DEVIATION - last.population_deviation)
+            shocks["population_deviation"] = last.population_deviation + drift
+        countries, state = grow(p, c, last, now, shocks["luck"], drift)
+        state["trend_income_per_head"] = self._on_trend(now, countries.income_per_head)
+        richer = state["trend_income_per_head"] / last.trend_income_per_head
+        return countries, Growth.of(richer, countries.density / last.density), state | shocks
 
     def after_impacts(
-        self, countries: Society, market_loss: Tensor, people_gained: Tensor, land_lost: Tensor
+        self,
+        c: Named,
+        now: Named,
+        countries: Society,
+        market_loss: Tensor,
+        people_gained: Tensor,
+        land_lost: Tensor,
     ) -> Tensors:
         """The state that impacts set, from billion US$, million people and km²."""
         if self.shared_by_runs:
             market_loss, people_gained, land_lost = map(
                 in_base_run, (market_loss, people_gained, land_lost)
             )
+        if self.observed_years:
+            felt = now.year >= c.start_year
+            market_loss, people_gained = felt * market_loss, felt * people_gained
         return {
             "net_income": pt.maximum(countries.income - market_loss, 0),
             "people_gained": people_gained,

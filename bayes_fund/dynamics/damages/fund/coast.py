@@ -74,6 +74,16 @@ def immigrants(p: Named, now: Conditions, emigrants: Tensor) -> Tensor:
     return population * ((arriving / (population @ now.membership)) @ now.membership.T)
 
 
+def crowding_out(leaving: Tensor, population: Tensor) -> Tensor:
+    """The share of FUND's emigrants (people) that a country of `population` million can have.
+
+    FUND takes lost land to be some times as crowded as the whole country, so that more people can
+    leave than there are. Here it is that many times as crowded as the land that stays.
+    """
+    people = 1e6 * population
+    return people / (people + leaving)
+
+
 @dataclass(frozen=True)
 class Retreat:
     """One year's choice and losses, in the region's km²."""
@@ -144,6 +154,8 @@ class Coast(Sector):
         # its value then has no bound, and a whole coast is given up in one year to save it.
         lost = retreat(p, now, exposed, last, 0.0 if self.observed else last.wetland_growth)
         abandoned = p.coastal_density_ratio * pt.maximum(lost.dryland, 0)
+        if self.limited_population:
+            abandoned *= crowding_out(abandoned * exposed.lowland_people, now.society.population)
         leaving = abandoned * exposed.lowland_people
         arriving = immigrants(p, now, leaving)
         dikes = lost.protected * p.protection_cost * exposed.coastline * now.weather.sea_rise

@@ -90,7 +90,12 @@ class FundSectors(Body):
         return replace(
             self,
             parts=tuple(
-                replace(x, observed=observed and not isinstance(x, kept)) for x in self.parts
+                replace(
+                    x,
+                    observed=observed and not isinstance(x, kept),
+                    limited_population=options["population_limits"],
+                )
+                for x in self.parts
             ),
             regional_warming=options["impact_warming"] == "region",
         )

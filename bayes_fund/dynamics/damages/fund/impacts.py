@@ -96,6 +96,7 @@ def sectoral(
     return Outcome(
         losses={name: x for name, x in losses.items() if name not in dropped},
         market_loss=pt.minimum(market_loss, income),
+        beyond_cap=market_loss - income,
         deaths=sum(deaths.values()),
         net_migrants=sum(impact.net_migrants for impact in impacts),
         land_lost=sum(impact.land_lost for impact in impacts),
