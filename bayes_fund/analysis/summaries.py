@@ -11,7 +11,7 @@ import xarray as xr
 from bayes_fund.analysis import statistics
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import WORLD
-from bayes_fund.storage.netcdf import COUNTRY_BLOCK
+from bayes_fund.storage.netcdf import SECTOR_COUNTRY_BLOCK
 
 type Members = Mapping[str, tuple[str, ...]]
 
@@ -47,8 +47,8 @@ class Case:
         raw, bounded = self.raw(), self.bounded()
         with np.errstate(invalid="ignore"):
             shrink = np.where(bounded == raw, 1.0, bounded / raw)
-        for start in range(0, raw.shape[1], COUNTRY_BLOCK):
-            block = slice(start, start + COUNTRY_BLOCK)
+        for start in range(0, raw.shape[1], SECTOR_COUNTRY_BLOCK):
+            block = slice(start, start + SECTOR_COUNTRY_BLOCK)
             parts = _adding_up(self.draws["nscc_sector"][:, block].to_numpy(), raw[:, block])
             yield block, parts * shrink[:, block, None]
 

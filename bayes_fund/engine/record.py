@@ -1,12 +1,9 @@
-"""Write a run's `result.nc` from its batches, one at a time."""
+"""What a run stores: the tree of `result.nc`, made from its batches."""
 
-import contextlib
 import json
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 import xarray as xr
 
@@ -18,8 +15,10 @@ from bayes_fund.inputs.priors import declared
 from bayes_fund.inputs.recipes import interventions
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import REGIONS
-from bayes_fund.storage.netcdf import DrawWriter, rounded_to_bits
+from bayes_fund.storage.gathering import gathered
+from bayes_fund.storage.netcdf import rounded_to_bits
 from bayes_fund.storage.stored import attributes
+from bayes_fund.storage.workspace import Workspace
 
 CASE = ("country", "year", "discount")
 # Dimensions after chain and draw, what it is, and its unit where that is not the NSCC's.
@@ -114,58 +113,60 @@ def _dataset(experiment: Experiment, arrays: Arrays, coords: Mapping[str, Any]) 
     return xr.Dataset(variables, {dim: labels for dim, labels in coords.items() if dim in used})
 
 
-def write_run(
-    path: Path,
-    experiment: Experiment,
-    guess: Arrays,
-    batches: Iterable[Arrays],
-    command: str,
-    sectors: Path,
-) -> None:
-    """With no batches, the best `guess` stands as the one draw.
+def _shortened(batch: Arrays) -> Arrays:
+    """With only the digits that are stored."""
+    kept = dict(batch)
+    for name in batch.keys() & BITS:
+        kept[name] = rounded_to_bits(batch[name], BITS[name])
+        if name in SINGLE_PRECISION:
+            with np.errstate(over="ignore"):
+                kept[name] = kept[name].astype(np.float32)
+    return kept
 
-    The draws by sector go to the file `sectors`, which may be `path` itself.
-    """
+
+def run_tree(
+    space: Workspace, experiment: Experiment, guess: Arrays, batches: Iterable[Arrays], command: str
+) -> xr.DataTree:
+    """With no batches, the best `guess` stands as the one draw."""
     coords = coordinates(experiment)
-    count = 1 if experiment.options.best_guess else experiment.options.draws
     values = {name: x[0] for name, x in draws.best_guess(experiment).items()}
     fixed = {name: x for name, x in values.items() if name in experiment.options.set}
     best, constants = (_dataset(experiment, x, coords) for x in (guess, fixed))
     # As 170 variables, these would take seconds to write and to open.
     constants.attrs["best_guess"] = json.dumps({name: x.tolist() for name, x in values.items()})
-    drawn = {name: values[name] for name in draws.uncertain(experiment)}
     for part in experiment.parts:
         constants.update(part.kept)
+
+    if experiment.options.best_guess:
+        only = guess | {Layout.PARAMETER + x: values[x] for x in draws.uncertain(experiment)}
+        count, batches = 1, [{name: np.array([x], float) for name, x in only.items()}]
+    else:
+        count, batches = experiment.options.draws, map(_shortened, batches)
+    whole = gathered(
+        space,
+        ({key: x[None] for key, x in batch.items()} for batch in batches),
+        count,
+        lambda key: (
+            "chain",
+            "draw",
+            *_describe(experiment, key.removeprefix(Layout.PARAMETER))[0],
+        ),
+    )
+    outputs: dict[str, xr.Variable] = {}
+    parameters: dict[str, xr.Variable] = {}
+    for key, variable in whole.items():
+        name = key.removeprefix(Layout.PARAMETER)
+        variable.attrs = _describe(experiment, name)[1]
+        (outputs if name == key else parameters)[name] = variable
+
+    sample = {"chain": [0], "draw": np.arange(count)}
+    used = {dim: coords[dim] for x in parameters.values() for dim in x.dims if dim in coords}
     sampled = "posterior" if experiment.conditioned else "prior"
-    predictive, sample = f"{sampled}_predictive", {"chain": [0], "draw": np.arange(count)}
     groups = {
         "/": xr.Dataset(attrs=run_attributes("run", experiment, command)),
         "best_guess": best,
         "constant_data": constants,
-        predictive: xr.Dataset(coords={**sample, **best.coords}),
-        sampled: xr.Dataset(coords={**sample, **_dataset(experiment, drawn, coords).coords}),
+        f"{sampled}_predictive": xr.Dataset(outputs, {**sample, **best.coords}),
+        sampled: xr.Dataset(parameters, sample | used),
     }
-    xr.DataTree.from_dict(groups).to_netcdf(path, engine="h5netcdf")
-    if experiment.options.best_guess:
-        only = guess | {Layout.PARAMETER + name: x for name, x in drawn.items()}
-        batches = [{name: np.asarray(x)[None] for name, x in only.items()}]
-    if sectors != path:
-        xr.DataTree.from_dict({predictive: groups[predictive]}).to_netcdf(
-            sectors, engine="h5netcdf"
-        )
-    with contextlib.ExitStack() as stack:
-        files = {x: stack.enter_context(h5py.File(x, "a")) for x in {path, sectors}}
-        writers: dict[str, DrawWriter] = {}
-        first = 0
-        for batch in batches:
-            for key, x in batch.items():
-                shorten = key in BITS and not experiment.options.best_guess
-                if key not in writers:
-                    name = key.removeprefix(Layout.PARAMETER)
-                    file = files[sectors if name == "nscc_sector" else path]
-                    group = file[predictive if name == key else sampled]
-                    dims, attrs = _describe(experiment, name)
-                    dtype = np.float32 if shorten and key in SINGLE_PRECISION else float
-                    writers[key] = DrawWriter(group, name, ("chain", "draw", *dims), dtype, attrs)
-                writers[key].write(first, (rounded_to_bits(x, BITS[key]) if shorten else x)[None])
-            first += len(batch["nscc"])
+    return xr.DataTree.from_dict(groups)

@@ -19,15 +19,14 @@ from bayes_fund.inputs.options import validated
 from bayes_fund.inputs.priors import normalised_settings
 from bayes_fund.inputs.recipes import IN_MEMORY, plain_options
 from bayes_fund.results.base import StoredResult
-from bayes_fund.storage.stored import RESULT, stays_on_disk
+from bayes_fund.storage.gathering import SCRATCH
+from bayes_fund.storage.stored import RESULT, open_result, stays_on_disk
 from bayes_fund.storage.workspace import Workspace, workspace
 
 if TYPE_CHECKING:  # it would load PyMC for every command
     from bayes_fund.inference.sampling import Sampling
 
 type Given = Mapping[str, Any]
-
-HEADROOM = 8 * 2**20  # for the tables and the report
 
 
 def repeat(messages: Iterable[str]) -> None:
@@ -74,12 +73,18 @@ def result_folder(how: Execution) -> Iterator[Workspace]:
 def stored[R: StoredResult](how: Execution, make: Callable[[Workspace], R]) -> R:
     """Claim the folder first, so that a clash is found before the work and not after it."""
     with result_folder(how) as space:
-        result = make(space)
-        if how.out:
-            space.require_space(result.tree.nbytes + HEADROOM)
-            with space.publishing() as folder:
-                result._write(folder, not how.no_report)
-    repeat(result.warnings)
+        scratch = space.work / SCRATCH
+        try:
+            result = make(space)
+            cautions, large = result.warnings, scratch.exists()
+            if how.out or large:
+                result._publish(space, report=not how.no_report, companions=bool(how.out))
+            if large:
+                result.tree = open_result(space.out)
+        finally:
+            with contextlib.suppress(OSError):
+                scratch.unlink()
+    repeat(cautions)
     return result
 
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 from typing import Unpack
 
 import numpy as np
@@ -12,14 +11,14 @@ from bayes_fund.analysis import statistics
 from bayes_fund.analysis.base import scrambles_of
 from bayes_fund.analysis.run import RunTables
 from bayes_fund.engine.execution import Session, session
-from bayes_fund.engine.record import write_run
+from bayes_fund.engine.record import run_tree
 from bayes_fund.engine.workers import Batch, Job, split
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.options import Options
-from bayes_fund.jobs.common import HEADROOM, prepared, repeat, result_folder
+from bayes_fund.jobs.common import prepared, stored
 from bayes_fund.jobs.keywords import RunOptions
 from bayes_fund.results.run import Result
-from bayes_fund.storage.stored import RESULT, open_result, stays_on_disk
+from bayes_fund.storage.workspace import Workspace
 
 FIRST_ROUND = 256  # draws; each further round doubles them, which keeps Sobol' points in balance
 
@@ -59,16 +58,12 @@ def _draw(job: Job, work: Session) -> tuple[list[Batch], Experiment]:
     return batches, replace(experiment, options=options, doubts=tuple(doubts))
 
 
-def _keep_sector_summary(folder: Path, sectors: Path) -> None:
-    """Summarise the draws by sector that lie in a file of their own, and remove that."""
-    with xr.open_datatree(sectors, engine="h5netcdf", cache=False) as apart:
-        tree = open_result(folder)
-        for name, group in apart.children.items():
-            tree[name]["nscc_sector"] = group["nscc_sector"]
-        kept = RunTables(tree)._sector_dataset()
-        tree.close()
-    kept.to_netcdf(folder / RESULT, "a", group="sector_summary", engine="h5netcdf")
-    sectors.unlink()
+def _without_sector_draws(tree: xr.DataTree) -> xr.DataTree:
+    """With their summary in their place."""
+    tables = RunTables(tree)
+    tree["sector_summary"] = tables._sector_dataset()
+    del tree[f"{tables._sampled}_predictive"]["nscc_sector"]
+    return tree
 
 
 def run(**given: Unpack[RunOptions]) -> Result:
@@ -83,26 +78,12 @@ def run(**given: Unpack[RunOptions]) -> Result:
     `InputError` before any slow work.
     """
     how, job, line = prepared("run", given)
-    with result_folder(how) as space:
+
+    def make(space: Workspace) -> Result:
         with session("run", [job], how, space) as work:
             batches, experiment = _draw(job, work)
             guess = work.simulator(job).best_guess()
-        space.require_space(
-            sum(path.stat().st_size for path in space.work.glob("*.npz")) + HEADROOM
-        )
-        with space.publishing() as folder:
-            apart = experiment.options.no_sector_draws
-            sectors = folder / ("sectors.nc" if apart else RESULT)
-            arrays = (space.get(batch.name) for batch in batches)
-            write_run(folder / RESULT, experiment, guess, arrays, line, sectors)
-            if apart:
-                _keep_sector_summary(folder, sectors)
-            result = Result(open_result(folder))
-            if how.out:
-                result._write_companions(folder, not how.no_report)
-            cautions, on_disk = result.warnings, stays_on_disk(folder / RESULT)
-            result.tree.close()
-        if on_disk:
-            result.tree = open_result(space.out)
-    repeat(cautions)
-    return result
+        tree = run_tree(space, experiment, guess, (space.get(x.name) for x in batches), line)
+        return Result(_without_sector_draws(tree) if experiment.options.no_sector_draws else tree)
+
+    return stored(how, make)

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -15,13 +16,14 @@ from bayes_fund.errors import InputError
 from bayes_fund.report.text import render
 from bayes_fund.storage import netcdf
 from bayes_fund.storage.stored import RESULT, open_result
-from bayes_fund.storage.workspace import workspace
+from bayes_fund.storage.workspace import Workspace, workspace
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from bayes_fund.report.pages import Page
 
+HEADROOM = 8 * 2**20  # bytes of disk, for the tables and the report
 _KINDS: dict[str, type["StoredResult"]] = {}
 
 
@@ -66,18 +68,21 @@ class StoredResult(Tables):
         if report:
             self.report(folder / "report.html")
 
-    def _write(self, folder: Path, report: bool) -> None:
-        netcdf.write(folder / RESULT, self.tree)
-        self._write_companions(folder, report)
+    def _publish(self, space: Workspace, report: bool, companions: bool = True) -> None:
+        space.require_space(self.tree.nbytes + HEADROOM)
+        with space.publishing() as folder, ThreadPoolExecutor(1) as beside:
+            # Compression leaves Python free, so the tables and the report are made meanwhile.
+            writing = beside.submit(netcdf.write, folder / RESULT, self.tree.copy(deep=False))
+            if companions:
+                self._write_companions(folder, report)
+            writing.result()
 
     def save(
         self, out: str | os.PathLike[str], *, force: bool = False, report: bool = True
     ) -> None:
         """Write `result.nc`, the CSV files and the report. Only `force` replaces a result."""
         with workspace(Path(out), force) as space:
-            space.require_space(self.tree.nbytes)
-            with space.publishing() as folder:
-                self._write(folder, report)
+            self._publish(space, report)
 
     def report(self, path: str | os.PathLike[str], *, country: str | None = None) -> None:
         """Write the report, as one HTML file that works offline, or one `country`'s brief."""

@@ -1,14 +1,14 @@
-"""Read and write netCDF files: compressed, a few draws at a time, and quickly.
+"""Read and write netCDF files: compressed, in pieces, and quickly.
 
-xarray writes a file's labels and small arrays. Draws go through h5py, because xarray needs an array
-whole, and spends several milliseconds on each of a run's 200 variables. Any netCDF reader opens the
-files.
+xarray's own writer needs each array whole. It and its reader also spend several milliseconds on each
+of a run's 200 variables, which is most of a short command's time. Any netCDF reader opens these files,
+and tests hold ours equal to xarray's.
 """
 
 import contextlib
 import math
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -16,14 +16,16 @@ from typing import Any
 import h5netcdf
 import h5py
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-DRAW_BLOCK = 32  # draws that are compressed together
-COUNTRY_BLOCK = 6  # draws by sector or decade are stored for this many countries at a time
-ONE_AT_A_TIME = ("chain", "evidence", "year", "discount")  # tables read one of each at a time
-FEWEST_TO_COMPRESS = 128  # numbers in one draw
-LARGE_BYTES = 2**20  # from this size, an array of draws is written in pieces
-PIECE_BYTES = 32 * 2**20
+# Draws are stored in chunks, which are compressed and read as one. Tables read a chunk at a time.
+DRAW_BLOCK = 256
+COUNTRY_BLOCK = 18
+SECTOR_COUNTRY_BLOCK = 6  # for the draws by sector, which are the largest
+ONE_AT_A_TIME = ("evidence", "year", "discount")
+FEWEST_IN_CHUNKS = 128  # numbers in one draw
+FEWEST_DRAWS = 32
 
 # How netCDF keeps its dimensions in HDF5's attributes.
 DIMENSION_ID, DIMENSION_IDS = "_Netcdf4Dimid", "_Netcdf4Coordinates"
@@ -49,52 +51,55 @@ def _compressed(chunk: np.ndarray) -> bytes:
     return compressor.compress(by_byte.tobytes()) + compressor.flush()
 
 
-def _chunk_shape(sizes: Mapping[str, int]) -> tuple[int, ...] | None:
-    """The block that is compressed and read as one, or None for an array too small to gain."""
-    if sizes["draw"] < DRAW_BLOCK or math.prod(sizes.values()) < FEWEST_TO_COMPRESS * sizes["draw"]:
+def chunk_shape(sizes: Mapping[Any, int], draws: int = DRAW_BLOCK) -> tuple[int, ...] | None:
+    """None for an array that is too small to gain by chunks."""
+    count = sizes.get("draw", 0)
+    if count < FEWEST_DRAWS or math.prod(sizes.values()) < FEWEST_IN_CHUNKS * count:
         return None
-    most = {"draw": DRAW_BLOCK}
+    most = {"draw": draws}
     if "country" in sizes:
         most |= dict.fromkeys(ONE_AT_A_TIME, 1)
-    if "country" in sizes and ("sector" in sizes or "decade" in sizes):
-        most["country"] = COUNTRY_BLOCK
+        most["country"] = SECTOR_COUNTRY_BLOCK if "sector" in sizes else COUNTRY_BLOCK
     return tuple(min(size, most.get(dim, size)) for dim, size in sizes.items())
 
 
-class DrawWriter:
-    """A new variable in a group that has its dimensions, to be filled a few draws at a time."""
+def _write_in_chunks(group: h5py.Group, name: str, x: xr.Variable, chunks: Any) -> h5py.Dataset:
+    array = group.create_dataset(name, x.shape, x.dtype, chunks=chunks, shuffle=True, compression=1)
+    starts = (range(0, size, step) for size, step in zip(x.shape, chunks, strict=True))
+    for corner in product(*starts):
+        chunk = x[tuple(map(slice, corner, np.add(corner, chunks)))].values
+        if chunk.shape != chunks:  # HDF5 stores those at the edges whole too
+            chunk = np.pad(chunk, [(0, n) for n in np.subtract(chunks, chunk.shape)])
+        array.id.write_direct_chunk(corner, _compressed(chunk))
+    return array
 
-    def __init__(
-        self, group: h5py.Group, name: str, dims: Sequence[str], dtype: Any, attrs: Mapping
-    ) -> None:
-        dimensions = [_dimension(group, dim) for dim in dims]
-        sizes = {dim: x.shape[0] for dim, x in zip(dims, dimensions, strict=True)}
-        self.axis, self.chunks = list(dims).index("draw"), _chunk_shape(sizes)
-        filters = {"chunks": self.chunks, "shuffle": True, "compression": 1} if self.chunks else {}
-        self.array = group.create_dataset(name, tuple(sizes.values()), dtype, **filters)
-        for axis, dimension in enumerate(dimensions):
-            self.array.dims[axis].attach_scale(dimension)
-        self.array.attrs[DIMENSION_IDS] = np.array(
-            [x.attrs[DIMENSION_ID] for x in dimensions], "i4"
-        )
-        self.array.attrs.update(attrs)
 
-    def write(self, first: int, values: np.ndarray) -> None:
-        """`values` has every axis, and starts at the draw `first`, a multiple of `DRAW_BLOCK`."""
-        if self.chunks is None:
-            draws = slice(first, first + values.shape[self.axis])
-            self.array[(slice(None),) * self.axis + (draws,)] = values
-            return
-        with np.errstate(over="ignore"):
-            values = values.astype(self.array.dtype, copy=False)
-        steps = (range(0, size, step) for size, step in zip(values.shape, self.chunks, strict=True))
-        for corner in product(*steps):
-            chunk = values[tuple(map(slice, corner, np.add(corner, self.chunks)))]
-            if chunk.shape != self.chunks:  # HDF5 stores those at the edges whole too
-                chunk = np.pad(chunk, [(0, n) for n in np.subtract(self.chunks, chunk.shape)])
-            offset = list(corner)
-            offset[self.axis] += first
-            self.array.id.write_direct_chunk(offset, _compressed(chunk))
+def _storable(x: xr.Variable) -> tuple[np.ndarray, dict[Any, Any]]:
+    """Its values and attributes, with text and truth values in the forms that xarray reads."""
+    values = x.values
+    if values.dtype.kind == "b":
+        return values.astype(np.int8), x.attrs | {"dtype": "bool"}
+    if values.dtype.kind in "OU":
+        texts = np.where(pd.isna(values), "", values).astype(object)
+        return texts.astype(h5py.string_dtype()), x.attrs
+    return values, x.attrs
+
+
+def _write_labels(file: h5netcdf.File, tree: xr.DataTree) -> None:
+    """The groups, with their attributes, their dimensions, and the labels of those."""
+    for node in tree.subtree:
+        group = file if node.is_root else file.create_group(node.path)
+        dataset = node.to_dataset(inherit=False)
+        group.attrs.update(dataset.attrs)
+        if others := [str(name) for name in dataset.coords if name not in dataset.dims]:
+            group.attrs["coordinates"] = " ".join(others)
+        for dim, size in dataset.sizes.items():
+            if dim in dataset.coords or dim not in node.coords:  # else a group around it has it
+                group.dimensions[dim] = size
+        for dim in dataset.dims:
+            if dim in dataset.coords:
+                values, attrs = _storable(dataset.variables[dim])
+                group.create_variable(dim, (dim,), values.dtype, values).attrs.update(attrs)
 
 
 def _dimension(group: h5py.Group, name: str) -> h5py.Dataset:
@@ -103,33 +108,32 @@ def _dimension(group: h5py.Group, name: str) -> h5py.Dataset:
     return group[name]
 
 
-def _is_large(variable: xr.Variable) -> bool:
-    return "draw" in variable.dims and variable.dtype.kind == "f" and variable.nbytes >= LARGE_BYTES
+def _write_arrays(group: h5py.Group, dataset: xr.Dataset) -> None:
+    dimensions = {dim: _dimension(group, dim) for dim in dataset.dims}
+    numbers = {dim: x.attrs[DIMENSION_ID] for dim, x in dimensions.items()}
+    for name, x in dataset.variables.items():
+        if name in dimensions:
+            continue
+        chunks = chunk_shape(x.sizes)
+        if chunks and x.dtype.kind == "f":
+            array, attrs = _write_in_chunks(group, name, x, chunks), x.attrs
+        else:
+            values, attrs = _storable(x)
+            array = group.create_dataset(name, data=values)
+        for axis, dim in enumerate(x.dims):
+            array.dims[axis].attach_scale(dimensions[dim])
+        if x.dims:
+            array.attrs.create(DIMENSION_IDS, [numbers[dim] for dim in x.dims], dtype="i4")
+        array.attrs.update(attrs)
 
 
 def write(path: Path, tree: xr.DataTree) -> None:
-    """Large arrays of draws are compressed, and are never in memory whole unless they were before."""
-    groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
-    large = {
-        group: {name: x.variable for name, x in dataset.items() if _is_large(x.variable)}
-        for group, dataset in groups.items()
-    }
-    small = {group: dataset.drop_vars(large[group]) for group, dataset in groups.items()}
-    xr.DataTree.from_dict(small).to_netcdf(path, engine="h5netcdf")
-    with h5netcdf.File(path, "a") as file:
-        for node in tree.subtree:
-            target = file if node.is_root else file[node.path]
-            for dim, size in groups[node.path].sizes.items():
-                if dim not in small[node.path].sizes and dim not in node.coords:
-                    target.dimensions[dim] = size
+    """Arrays of draws that lie on disk are copied a chunk at a time."""
+    with h5netcdf.File(path, "w") as file:
+        _write_labels(file, tree)
     with h5py.File(path, "a") as file:
-        for group, variables in large.items():
-            for name, x in variables.items():
-                writer = DrawWriter(file[group], name, x.dims, x.dtype, x.attrs)
-                blocks = PIECE_BYTES * x.sizes["draw"] // (x.nbytes * DRAW_BLOCK)
-                step = DRAW_BLOCK * max(blocks, 1)
-                for first in range(0, x.sizes["draw"], step):
-                    writer.write(first, x.isel(draw=slice(first, first + step)).to_numpy())
+        for node in tree.subtree:
+            _write_arrays(file[node.path], node.to_dataset(inherit=False))
 
 
 def _attribute(value: Any) -> Any:

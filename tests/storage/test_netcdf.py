@@ -24,19 +24,20 @@ def assert_read_as_xarray_reads(path):
 
 
 @pytest.mark.slow
-def test_released_files_are_read_as_xarray_reads_them(tmp_path):
+def test_released_files_are_read_and_written_as_xarray_would(tmp_path):
     with zipfile.ZipFile(ROOT / "tests/stored/format_2.zip") as archive:
         archive.extractall(tmp_path)
     files = [*tmp_path.rglob("*.nc"), MODELS / "growth_posterior.nc"]
     assert len(files) > 5
     for path in files:
         assert_read_as_xarray_reads(path)
+        netcdf.write(tmp_path / "again", tree := netcdf.read(path))
+        with xr.open_datatree(tmp_path / "again", engine="h5netcdf") as again:
+            xr.testing.assert_identical(again, tree)
 
 
-@pytest.mark.parametrize("draws", [1, 31, 32, 101])
-def test_draws_written_in_pieces_come_back_exactly(tmp_path, monkeypatch, draws):
-    monkeypatch.setattr(netcdf, "LARGE_BYTES", 0)
-    monkeypatch.setattr(netcdf, "PIECE_BYTES", 1)
+@pytest.mark.parametrize("draws", [1, 31, 32, 300])
+def test_draws_written_in_pieces_come_back_exactly(tmp_path, draws):
     values = np.random.default_rng(0).normal(size=(2, draws, 13, 3, 5))
     values[0, 0, :3, 0, 0] = np.nan, np.inf, 0
     dims = ("evidence", "draw", "country", "year", "sector")

@@ -1,0 +1,79 @@
+"""Join batches of draws into whole arrays: in memory if they are small, and otherwise on disk."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import h5py
+import numpy as np
+import xarray as xr
+from xarray.core import indexing
+
+from bayes_fund.storage import netcdf, stored
+from bayes_fund.storage.workspace import Workspace
+
+SCRATCH = "gathered.h5"  # in the folder of unfinished work, until the result is written
+DRAW_BLOCK = 64
+
+
+class OnDisk(xr.backends.BackendArray):
+    """An array of which xarray reads only the part that is asked for."""
+
+    def __init__(self, array: h5py.Dataset) -> None:
+        self.array, self.shape, self.dtype = array, array.shape, array.dtype
+
+    def __getitem__(self, key: Any) -> np.ndarray:
+        return indexing.explicit_indexing_adapter(
+            key, self.shape, indexing.IndexingSupport.BASIC, self.array.__getitem__
+        )
+
+    def __deepcopy__(self, memo: Any) -> "OnDisk":
+        return self
+
+
+def _empty(
+    space: Workspace, first: Mapping[str, xr.Variable], count: int
+) -> dict[str, np.ndarray | h5py.Dataset]:
+    """Room for `count` draws like those of the `first` batch."""
+    sizes = {name: {**x.sizes, "draw": count} for name, x in first.items()}
+    needed = sum(x.nbytes // x.sizes["draw"] * count for x in first.values())
+    if needed < stored.IN_MEMORY_BYTES:
+        return {name: np.empty(tuple(sizes[name].values()), x.dtype) for name, x in first.items()}
+    space.require_space(needed + needed // 8)
+    # Without a cache for each of its arrays, HDF5 keeps nothing in memory.
+    file = h5py.File(space.work / SCRATCH, "w", rdcc_nbytes=0)
+    return {
+        name: file.create_dataset(
+            f"array{k}",
+            tuple(sizes[name].values()),
+            x.dtype,
+            chunks=netcdf.chunk_shape(sizes[name], DRAW_BLOCK),
+        )
+        for k, (name, x) in enumerate(first.items())
+    }
+
+
+def gathered(
+    space: Workspace,
+    batches: Iterable[Mapping[str, np.ndarray]],
+    count: int,
+    dims: Callable[[str], tuple[str, ...]],
+) -> dict[str, xr.Variable]:
+    """The batches, which hold `count` draws in all, joined along the dimension "draw".
+
+    `dims` names the axes of each array. A job gathers once, since there is one scratch file.
+    """
+    whole: dict[str, Any] = {}
+    start = 0
+    for batch in batches:
+        if not whole:
+            first = {name: xr.Variable(dims(name), x) for name, x in batch.items()}
+            whole = _empty(space, first, count)
+        for name, x in batch.items():
+            axis = first[name].get_axis_num("draw")
+            stop = start + x.shape[axis]
+            whole[name][(slice(None),) * axis + (slice(start, stop),)] = x
+        start = stop
+    for name, x in whole.items():
+        if isinstance(x, h5py.Dataset):
+            whole[name] = indexing.LazilyIndexedArray(OnDisk(x))
+    return {name: xr.Variable(dims(name), x) for name, x in whole.items()}
