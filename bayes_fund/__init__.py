@@ -14,6 +14,7 @@ from bayes_fund.errors import RunError as RunError
 
 if TYPE_CHECKING:
     from bayes_fund.jobs.appraise import appraise as appraise
+    from bayes_fund.jobs.atlas import atlas as atlas
     from bayes_fund.jobs.calibrate import calibrate as calibrate
     from bayes_fund.jobs.compare import compare as compare
     from bayes_fund.jobs.decompose import decompose as decompose
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from bayes_fund.jobs.reproduce import reproduce as reproduce
     from bayes_fund.jobs.run import run as run
     from bayes_fund.results.appraisal import Appraisal as Appraisal
+    from bayes_fund.results.atlas import Atlas as Atlas
     from bayes_fund.results.base import load as load
     from bayes_fund.results.calibration import Calibration as Calibration
     from bayes_fund.results.comparison import Comparison as Comparison
@@ -42,6 +44,7 @@ _HOMES = {
     "run": "jobs.run",
     "decompose": "jobs.decompose",
     "evidence": "jobs.evidence",
+    "atlas": "jobs.atlas",
     "compare": "jobs.compare",
     "appraise": "jobs.appraise",
     "prices": "jobs.prices",
@@ -56,6 +59,7 @@ _HOMES = {
     "Result": "results.run",
     "Decomposition": "results.decomposition",
     "Evidence": "results.evidence",
+    "Atlas": "results.atlas",
     "Comparison": "results.comparison",
     "Appraisal": "results.appraisal",
     "Prices": "results.prices",

@@ -95,6 +95,11 @@ _job(
     flags.SIMULATING | {"damage": flags.Bodies, "weight": flags.Weight},
 )
 _job(
+    "atlas",
+    "Make one page that gives any country's cost, by gas, decade, discounting and evidence.",
+    flags.without(flags.SIMULATING, "best_guess") | flags.ATLAS,
+)
+_job(
     "compare",
     "Explain, step by step, why two recipes or stored runs differ.",
     flags.without(flags.SIMULATING, "model"),

@@ -167,6 +167,21 @@ Weight = Annotated[
     list[str] | None,
     _flag(WORLD, "NAME=W", "A body's relative weight; one not named counts 1. Repeatable."),
 ]
+AtlasGas = Annotated[
+    list[str] | None, _flag(ASKED, "GAS", "Repeatable. Default: CO2, CH4 and N2O.")
+]
+AtlasYear = Annotated[
+    list[str] | None,
+    _flag(ASKED, "YEAR", "Emission year or range; repeatable. Default: 2020:2080:10."),
+]
+AtlasRule = Annotated[
+    list[str] | None,
+    _flag(
+        ASKED,
+        "RULE",
+        "As in run; repeatable. Default: 15 Ramsey rules, EPA's three, and three constant rates.",
+    ),
+]
 BaseYear = Annotated[int | None, _flag(ASKED, "YEAR", "The year to discount to. Default: 2025.")]
 CalibratedModel = Annotated[
     str | None,
@@ -233,6 +248,13 @@ MODEL = {
 WRITING = {"out": Out, "force": Force, "no_report": NoReport, "title": Title, "quiet": Quiet}
 WORKERS = {"workers": Workers, "scheduler": Scheduler, "batch_size": BatchSize}
 SIMULATING = MODEL | WRITING | WORKERS
+ATLAS = {
+    "gas": AtlasGas,
+    "year": AtlasYear,
+    "discount": AtlasRule,
+    "damage": Bodies,
+    "weight": Weight,
+}
 FITTING = {"draws": ChainDraws, "tune": Tune, "chains": Chains, "seed": Seed} | WRITING
 
 

@@ -111,6 +111,9 @@ PARAMETERS = {
 # The first words of labels that are no proper names, and so are lowered within a sentence.
 COMMON_STARTS = ("The ", "All ", "Recent ", "Emissions ")
 CHANGE_OF_RULE = re.compile(r"(.+) to (\w+\s*:.+)")  # as `compare` pairs them
+WITH_ARTICLE = re.compile(
+    r"^(United|Bahamas|Comoros|DR|Gambia|Isle|Maldives|Netherlands|Philippines)\b|(Islands|Republic)$"
+)
 EMISSION_PATH = re.compile(r"ssp(\d)(\d)(\d)")
 
 
@@ -190,12 +193,19 @@ def parameter(name: str) -> str:
     return PARAMETERS.get(name) or spaced(name)
 
 
-def _whose_income(place: str, places: str) -> str:
-    if place.casefold() == "own":
+def place(name: str) -> str:
+    """The name of a country or the world within a sentence: "the Netherlands"."""
+    if name == "World":
+        return "the world"
+    return f"the {name}" if WITH_ARTICLE.search(name) else name
+
+
+def _whose_income(whose: str, places: str) -> str:
+    if whose.casefold() == "own":
         return "each place’s own income"
     known = places_named(places)
-    name = known.name(known.find(place))
-    return "the world’s income" if name == "World" else f"the income of {name}"
+    name = known.name(known.find(whose))
+    return "the world’s income" if name == "World" else f"the income of {place(name)}"
 
 
 def rule(spec: str, places: str = "countries") -> str:

@@ -29,6 +29,7 @@ COMMANDS = {
     "reproduction": "reproduce",
     "growth_fit": "fit-growth",
     "evidence": "evidence",
+    "atlas": "atlas",
     "comparison": "compare",
     "appraisal": "appraise",
     "prices": "prices",
