@@ -141,7 +141,16 @@ def declared() -> Parameters:
 def needed(features: Iterable[str]) -> Parameters:
     """The parameters that matter in a model with these features."""
     has = set(features)
-    return {p.name: p for p in declarations() if has.issuperset(p.needs.split())}
+    found: Parameters = {}
+    for p in declarations():
+        if has.issuperset(p.needs.split()):
+            if p.name in found and p.needs.startswith("sector_"):
+                raise InputError(
+                    f"Your sector '{p.group}' and this model both have a parameter '{p.name}'. "
+                    "Give yours another name."
+                )
+            found[p.name] = p
+    return found
 
 
 def canonical(name: str) -> str:

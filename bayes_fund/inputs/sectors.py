@@ -14,6 +14,7 @@ from pytensor.tensor.random.op import RandomVariable
 from bayes_fund.dynamics.damages import BODIES
 from bayes_fund.dynamics.damages.added import AddedSector, WithAdded
 from bayes_fund.dynamics.damages.base import Body
+from bayes_fund.dynamics.damages.ozone import OZONE
 from bayes_fund.dynamics.graph import Tensor
 from bayes_fund.dynamics.one_draw import traced
 from bayes_fund.errors import InputError, choose
@@ -25,6 +26,10 @@ from bayes_fund.inputs.steps import has_step, step_warning
 from bayes_fund.readers.places import countries
 
 EVERY_SECTOR = "all"
+# The sectors and groups of version 0.2.0. Later names stay free, as users may have taken them.
+RESERVED = frozenset(
+    ["abatement", "aggregate", "agriculture", "all", "biodiversity", "cardiovascular", "climate_response", "co2_fertilisation", "coastal_protection", "cooling", "damage_function", "dengue", "diarrhoea", "dryland", "emission_intensity", "energy", "extratropical_storms", "forests", "gas_cycles", "growth", "growth_effect", "heat_and_cold", "heating", "hurricanes", "malaria", "migration", "mortality", "output", "persistence", "population", "respiratory", "schistosomiasis", "sea_level", "sea_level_rise", "storms", "valuation", "vector_borne", "warming", "warming_pattern", "water", "wetland"]
+)
 TRIALS = 8
 CLIMATE_RANGES = ((0.5, 20.0), (0.0, 10.0), (300.0, 4000.0))  # of warming, sea level and CO2
 
@@ -104,8 +109,13 @@ def register(
     built_in = dict.fromkeys(sector for body in BODIES.values() for sector in body.sectors)
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
         raise InputError(f"'{name}' cannot name a sector: use lower-case letters, digits and _.")
-    others = [p for p in priors.declarations() if p.needs != f"sector_{name}"]
-    if name in (*built_in, *(p.group for p in others), EVERY_SECTOR, "aggregate"):
+    # A clash with any other parameter is refused by the run that has both.
+    others = [
+        p
+        for p in priors.declarations()
+        if p.group != name and (p.group in RESERVED or p.group in ADDED)
+    ]
+    if name in RESERVED:
         raise InputError(
             f"'{name}' is a built-in sector or group. Choose another name; to take a sector's "
             "place, give `replaces`."
@@ -119,7 +129,7 @@ def register(
     parameters = tuple(_parameter(name, key, entries[key]) for key in keys)
     if clashes := {p.name for p in parameters} & {p.name for p in others}:
         raise InputError(f"There is already a parameter '{min(clashes)}'. Choose another name.")
-    replaced = tuple(choose("sector", x, (*built_in, EVERY_SECTOR)) for x in replaces)
+    replaced = tuple(choose("sector", x, (*built_in, OZONE, EVERY_SECTOR)) for x in replaces)
     sector = AddedSector(name, function, keys, market)
     ADDED[name] = Registered(sector, replaced, _tried_out(sector, parameters))
     priors.ADDED_PARAMETERS[name] = parameters
@@ -145,6 +155,14 @@ def settled(options: Options) -> tuple[Options, list[str]]:
     return options.model_copy(update={"sectors": tuple(dict.fromkeys(options.sectors))}), []
 
 
+def repeated_by(damage: str) -> list[str]:
+    """The registered sectors that would stand beside a built-in one of the same name."""
+    replaced = {name for own in ADDED.values() for name in own.replaces}
+    if damage not in BODIES or EVERY_SECTOR in replaced:
+        return []
+    return [name for name in ADDED if name in BODIES[damage].sectors and name not in replaced]
+
+
 def joined(part: Part[Body], names: Iterable[str]) -> Part[Body]:
     """A stored run holds its sectors' names, never their code."""
     if name := next((name for name in names if name not in ADDED), None):
@@ -157,6 +175,12 @@ def joined(part: Part[Body], names: Iterable[str]) -> Part[Body]:
         return part
     replaced, present = {x for own in chosen for x in own.replaces}, part.equations.sectors
     dropped = [name for name in present if replaced & {name, EVERY_SECTOR}]
+    if twice := [name for name in names if name in present and name not in dropped]:
+        raise InputError(
+            f"This run has a built-in sector '{twice[0]}' as well as yours. Register yours with "
+            f"replaces=['{twice[0]}'] to take its place, give it another name, or leave it out "
+            "with sectors=[]."
+        )
     note = f"Your own sectors: {', '.join(names)}"
     note += f", in place of {', '.join(dropped)}." if dropped else "."
     absent = ", ".join(sorted(replaced - {*present, EVERY_SECTOR}))

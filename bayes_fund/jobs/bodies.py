@@ -3,20 +3,21 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from bayes_fund.dynamics.damages import BODIES
 from bayes_fund.errors import InputError, choose
-from bayes_fund.inputs import wording
+from bayes_fund.inputs import sectors, studies, wording
 from bayes_fund.inputs.experiment import Experiment
+from bayes_fund.inputs.options import Options
+from bayes_fund.inputs.part import Sources
 from bayes_fund.inputs.priors import as_number
 from bayes_fund.inputs.recipes import resolve_options
 from bayes_fund.inputs.settings import fitting
 from bayes_fund.inputs.wording import POOLED
 from bayes_fund.jobs.keywords import File
 from bayes_fund.jobs.shared_draws import frames_in
-
-USUAL = ("sectoral", "bma", "howard_sterner", "give", "coacch", "kalkuhl_wenz", "burke")
 
 type Weights = Mapping[str, float] | Sequence[str] | str
 
@@ -27,24 +28,41 @@ def body_names(damage: File | Sequence[File] | None) -> list[str]:
     return [os.fspath(x) for x in chosen]
 
 
+def _without_repeated_sectors(options: Options, sources: Sources) -> Experiment:
+    """A body that nobody named must not stop the job by having a sector that the user has too."""
+    repeated = sectors.repeated_by(options.damage)
+    if not repeated:
+        return fitting(options, sources)
+    others = tuple(name for name in sectors.ADDED if name not in repeated)
+    experiment = fitting(options.model_copy(update={"sectors": others}), sources)
+    doubt = f"This body has its own {wording.listed(repeated)}, so yours was left out of it."
+    return replace(experiment, doubts=(*experiment.doubts, doubt))
+
+
 def body_experiments(
     command: str, names: Sequence[str], given: dict[str, Any], **instead: Any
 ) -> dict[str, Experiment]:
-    """An option that only some bodies have goes to those alone.
+    """An option that only some bodies have goes to those alone. No `names` means the recipe's pool.
 
     `instead` holds options that are checked already, and are free of a single run's limits.
     """
     found: dict[str, Experiment] = {}
+    named, names = bool(names), names or resolve_options(given).pool
     for name in names:
         options = resolve_options(given | {"damage": name}).model_copy(update=instead)
         if name.casefold() in BODIES and any(x.casefold() not in BODIES for x in names):
             options = options.model_copy(update={"income_elasticity": 0.0})
-        experiment = fitting(options, frames_in(given))
+        if named or options.sectors is not None:
+            experiment = fitting(options, frames_in(given))
+        else:
+            experiment = _without_repeated_sectors(options, frames_in(given))
         if experiment.options.damage in (*found, POOLED):
             raise InputError(f"--damage {name} is given twice, or has the name of the pool.")
         found[experiment.options.damage] = experiment
     if not experiment.national:
         raise InputError(f"`{command}` needs a national model: add --model posterior or fund39n.")
+    if options.study and not any(x.options.study for x in found.values()):
+        studies.checked(options)  # which says why it has no effect
     used = {name for x in found.values() for name in (*x.options.set, *x.options.priors)}
     if unused := sorted({*options.set, *options.priors} - used):
         raise InputError(f"'{unused[0]}' has no effect under {', '.join(found)}. Leave it out.")

@@ -11,7 +11,6 @@ from bayes_fund.engine.execution import Execution, session
 from bayes_fund.engine.workers import Job
 from bayes_fund.inputs.recipes import interventions
 from bayes_fund.jobs.bodies import (
-    USUAL,
     Weights,
     about_bodies,
     body_experiments,
@@ -67,13 +66,13 @@ def evidence(
 ) -> Evidence:
     """Run each body of evidence on the same climate and economy draws, and pool them.
 
-    `damage` names the bodies, by default all seven. `weight` gives their relative weights, such as
+    `damage` names the bodies, by default those of the recipe's pool. `weight` gives their relative weights, such as
     {"burke": 0.5}; one that is not named counts 1. The other keywords are those of `run`.
     """
     how, given = Execution.split(given)
     refuse("evidence", given)
     names = body_names(damage)
-    jobs = {name: Job(x) for name, x in body_experiments("evidence", names or USUAL, given).items()}
+    jobs = {name: Job(x) for name, x in body_experiments("evidence", names, given).items()}
     weights, doubts = pool_weights(weight, list(jobs))
     seed = next(iter(jobs.values())).experiment.options.seed
     line = command_line(

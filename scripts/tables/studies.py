@@ -123,8 +123,8 @@ def _moore(countries: Countries) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]
     shares = countries.read("evidence/moore2026_regions.csv").set_index("gtap_region")
     observed = countries.panel("agriculture_pct_gdp")[2017] / 100
     share = region.map(shares.farm_share_2017)
-    # A neighbour's response to heat can be borrowed, but not the size of its farms.
-    share = share.where(known.notna() | observed.isna(), observed)
+    # A neighbour's curves are borrowed for farms no larger than its own, nor than the country's.
+    share = share.where(known.notna(), np.fmin(share, observed))
     crops, scale = crop_points(countries.read("evidence/moore2026_crops.csv"))
     columns = {
         "farm_share_2017": share.round(6),
@@ -141,14 +141,14 @@ def _exposure(countries: Countries) -> pd.DataFrame:
     farming = countries.panel("agriculture_pct_gdp")[BASE_YEAR] / 100
     farming["MAC"] = farming["HKG"]  # a city, which its region's median would give large farms
     geography = countries.geography
-    lowland = geography.land_below_5m_pct.where(geography.coastline_diva_km > 0, 0.0) / 100
+    lowland = geography.population_below_5m_pct.where(geography.coastline_diva_km > 0, 0.0) / 100
     coacch = _by_code(countries, "evidence/country_groups.csv").coacch_region[countries.codes]
     # A log of its own: `evidence_countries.csv` already says whose region was filled in.
     coacch = Countries(countries.sources).neighbour("coacch_region", coacch)
     columns = {
         "coacch_group": coacch.astype("category").cat.codes,
         "farm_share_2018": farming.fillna(farming.groupby(countries.region).transform("median")),
-        "lowland_fraction": lowland,
+        "lowland_people": lowland,
     }
     return pd.DataFrame(columns).round(6)
 

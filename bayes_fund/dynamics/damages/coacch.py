@@ -45,12 +45,12 @@ def sea_level_loss(
     return linear * risen + logistic - height / (1 + offset)
 
 
-def relative_exposure(lowland_fraction: Tensor, income: Tensor, membership: Tensor) -> Tensor:
+def relative_exposure(lowland_people: Tensor, income: Tensor, membership: Tensor) -> Tensor:
     """A country's share of its region's loss to the sea, over its share of the region's GDP.
 
-    The loss falls on the output of land below 5 m, taking output to be spread evenly over a country.
+    The loss falls on the output of land below 5 m, which we take from the share of people on it.
     """
-    exposed = lowland_fraction * income
+    exposed = lowland_people * income
     return shared_by_exposure(income @ membership, exposed, membership) / income
 
 
@@ -88,7 +88,7 @@ class Coacch(Body):
             "coacch_curves": COEFFICIENTS,
             "coacch_warming_scale": WHOLE,
             "coacch_sea_scale": WHOLE,
-            "study_countries": ("lowland_fraction", "coacch_group") if self.by_exposure else (),
+            "study_countries": ("lowland_people", "coacch_group") if self.by_exposure else (),
         }
 
     def configured(self, options: Mapping[str, Any]) -> Self:
@@ -113,9 +113,7 @@ class Coacch(Body):
             )
             if self.by_exposure:
                 members = pt.eq(c.coacch_group[:, None], np.arange(REGIONS)).astype("float64")
-                flooded = flooded * relative_exposure(
-                    c.lowland_fraction, now.society.income, members
-                )
+                flooded = flooded * relative_exposure(c.lowland_people, now.society.income, members)
             size = pt.abs(warmed + flooded)
             per_percent = now.society.income / pt.maximum(size, 100.0)
             return Outcome(
