@@ -7,7 +7,8 @@ from bayes_fund.dynamics.graph import Named, Tensor, Tensors, expand
 from bayes_fund.dynamics.model import Model
 from bayes_fund.dynamics.world import Year
 
-SECTOR, LIMIT = "sector/", "met_"
+SECTOR, STUDY, LIMIT = "sector/", "study/", "met_"
+DEATHS, LAST_YEAR_OF_DEATHS = "extra_deaths", 2100
 EXTRAPOLATED = "nscc_extrapolated"  # the part of the cost in years warmer than the evidence
 GT_CO2_PER_MT_CARBON = 44 / 12 / 1000
 
@@ -15,17 +16,22 @@ GT_CO2_PER_MT_CARBON = 44 / 12 / 1000
 def social_costs(model: Model) -> Tensors:
     """Per tonne in 1995 US$, with what the base run is like. Every output leads with the draw.
 
-    `sector/<name>` and `anchor_income` have the axes (draw, place, emission year, rule).
+    `sector/<name>`, `study/<name>` and `anchor_income` have the axes (draw, place, emission year,
+    rule). Deaths are per million tonnes, and are not discounted.
     """
-    structure, c = model.structure, model.c
+    structure, c, body = model.structure, model.c, model.structure.evidence
     runs, draws, places = model.shape
 
     def observe(year: Year, weights: list[Tensor], last: Named) -> tuple[Tensors, Tensors]:
         stacked = pt.stack([expand(x, (1, draws, places)) for x in weights])
-        sums = {
-            SECTOR + name: last.tensors[SECTOR + name] + stacked * model.marginal(loss)
-            for name, loss in year.outcome.losses.items()
-        }
+        outcome = year.outcome
+        losses = {SECTOR + name: loss for name, loss in outcome.losses.items()}
+        losses |= {STUDY + name: outcome.by_study[name] for name in body.studies}
+        sums = {key: last.tensors[key] + stacked * model.marginal(x) for key, x in losses.items()}
+        if body.counts_deaths:
+            counted = year.conditions.year <= LAST_YEAR_OF_DEATHS
+            deaths = model.marginal(outcome.deaths) + model.marginal(outcome.valued_deaths)
+            sums[DEATHS] = last.tensors[DEATHS] + pt.switch(counted, deaths, 0.0)
         weather = year.conditions.weather
         beyond_evidence = expand(weather.warming, (runs, draws, 1))[0] > c.warming_limit
         marginal = model.marginal(sum(year.outcome.losses.values()))
@@ -44,12 +50,16 @@ def social_costs(model: Model) -> Tensors:
         return sums, records
 
     empty = expand(0.0, (len(structure.rules), runs - 1, draws, places))
-    sums = dict.fromkeys((SECTOR + name for name in structure.evidence.sectors), empty)
+    sums = dict.fromkeys((SECTOR + name for name in body.sectors), empty)
+    sums |= dict.fromkeys((STUDY + name for name in body.studies), empty)
     sums[EXTRAPOLATED] = empty
-    paths = model.run(observe, sums)
+    nobody = {DEATHS: expand(0.0, (runs - 1, draws, places))} if body.counts_deaths else {}
+    paths = model.run(observe, sums | nobody)
     costs = {key: paths.final[key] * (model.per_tonne / paths.anchor_weight) for key in sums}
     costs["anchor_income"] = paths.anchor_income
     outputs = {key: x.transpose(2, 3, 1, 0) for key, x in costs.items()}
+    if body.counts_deaths:
+        outputs[DEATHS] = (paths.final[DEATHS] * (1e6 / c.pulse_tonnes)).transpose(1, 2, 0)
     records = dict(paths.records)
     decades = structure.decades(records["loss"].type.shape[0])
     income, people, loss = (records.pop(name)[decades] for name in ("income", "population", "loss"))

@@ -26,6 +26,8 @@ OUTPUTS = {
     "nscc": (CASE, "national social cost", None),
     "nscc_world": (CASE[1:], "sum of the national social costs", None),
     "nscc_sector": ((*CASE, "sector"), "national social cost by sector", None),
+    "nscc_study": ((*CASE, "study"), "a sector's national social cost by each rival study", None),
+    "extra_deaths": (CASE[:2], "extra deaths up to 2100", "people per million tonnes"),
     "nscc_extrapolated": (CASE, "its part in years warmer than the evidence on damages", None),
     "anchor_income": (CASE, "income per head in whose dollars the cost is stated", "US$"),
     "emissions": (CASE[:2], "each country's emissions of the gas, without land use", "t"),
@@ -42,6 +44,8 @@ OUTPUTS = {
 # 20 is within 5e-7. 12 is within about 1e-4, for those that are only drawn or given as shares.
 SINGLE_PRECISION = {
     "nscc_sector": 20,
+    "nscc_study": 20,
+    "extra_deaths": 12,
     "nscc_extrapolated": 12,
     "income_per_head": 12,
     "loss_share": 12,
@@ -83,6 +87,7 @@ def coordinates(experiment: Experiment) -> dict[str, Any]:
         "year": list(experiment.options.year),
         "discount": list(experiment.options.discount),
         "sector": list(experiment.damages.equations.sectors),
+        "study": list(experiment.damages.equations.studies),
         "time": experiment.years,
         "decade": experiment.years[experiment.structure(1).decades(len(experiment.years))],
         **{dim: list(REGIONS) for dim in ("region", "destination", "origin")},

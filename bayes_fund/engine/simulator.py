@@ -3,7 +3,7 @@
 import numpy as np
 
 from bayes_fund.dynamics.model import Outputs
-from bayes_fund.dynamics.social_cost import EXTRAPOLATED, SECTOR, social_costs
+from bayes_fund.dynamics.social_cost import EXTRAPOLATED, SECTOR, STUDY, social_costs
 from bayes_fund.engine import compiler, draws
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import Arrays
@@ -39,6 +39,8 @@ class Simulator:
         if SECTOR + names[0] not in raw:
             return raw
         raw["nscc_sector"] = prices * np.stack([raw.pop(SECTOR + name) for name in names], axis=-1)
+        if studies := self.experiment.damages.equations.studies:
+            raw["nscc_study"] = prices * np.stack([raw.pop(STUDY + x) for x in studies], axis=-1)
         raw |= {name: prices * raw[name] for name in IN_DOLLARS if name in raw}
         with np.errstate(invalid="ignore"):  # failed draws are counted in the summary
             raw["nscc"] = raw["nscc_sector"].sum(axis=-1)

@@ -27,9 +27,15 @@ from bayes_fund.readers.places import countries
 
 EVERY_SECTOR = "all"
 # The sectors and groups of version 0.2.0. Later names stay free, as users may have taken them.
-RESERVED = frozenset(
-    ["abatement", "aggregate", "agriculture", "all", "biodiversity", "cardiovascular", "climate_response", "co2_fertilisation", "coastal_protection", "cooling", "damage_function", "dengue", "diarrhoea", "dryland", "emission_intensity", "energy", "extratropical_storms", "forests", "gas_cycles", "growth", "growth_effect", "heat_and_cold", "heating", "hurricanes", "malaria", "migration", "mortality", "output", "persistence", "population", "respiratory", "schistosomiasis", "sea_level", "sea_level_rise", "storms", "valuation", "vector_borne", "warming", "warming_pattern", "water", "wetland"]
-)
+RESERVED_NAMES = """
+abatement aggregate agriculture all biodiversity cardiovascular climate_response
+co2_fertilisation coastal_protection cooling damage_function dengue diarrhoea dryland
+emission_intensity energy extratropical_storms forests gas_cycles growth growth_effect
+heat_and_cold heating hurricanes malaria migration mortality output persistence population
+respiratory schistosomiasis sea_level sea_level_rise storms valuation vector_borne warming
+warming_pattern water wetland
+"""
+RESERVED = frozenset(RESERVED_NAMES.split())
 TRIALS = 8
 CLIMATE_RANGES = ((0.5, 20.0), (0.0, 10.0), (300.0, 4000.0))  # of warming, sea level and CO2
 

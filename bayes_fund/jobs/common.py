@@ -49,6 +49,8 @@ def command_line(command: str, given: Given, *arguments: object) -> str:
             value = "PRIORS_GIVEN_IN_PYTHON.toml"
         if value is True or (key, value is None) == ("bound", True):
             parts.append(flag if value else "--no-bound")
+        elif key == "ozone" and value is False:
+            parts.append("--no-ozone")
         elif value is not None and value is not False:
             several = isinstance(value, Iterable) and not isinstance(value, str)
             parts += [word for x in (value if several else [value]) for word in (flag, str(x))]

@@ -66,8 +66,8 @@ def evidence(
 ) -> Evidence:
     """Run each body of evidence on the same climate and economy draws, and pool them.
 
-    `damage` names the bodies, by default those of the recipe's pool. `weight` gives their relative weights, such as
-    {"burke": 0.5}; one that is not named counts 1. The other keywords are those of `run`.
+    `damage` names the bodies, by default the recipe's pool. `weight` gives their relative weights,
+    such as {"burke": 0.5}; one that is not named counts 1. The other keywords are those of `run`.
     """
     how, given = Execution.split(given)
     refuse("evidence", given)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 import pytensor.tensor as pt
 
 from bayes_fund.dynamics.conditions import Conditions
-from bayes_fund.dynamics.damages.base import Damage, Evidence, Outcome, Setting
+from bayes_fund.dynamics.damages.base import Damage, Extended, Outcome, Setting
 from bayes_fund.dynamics.graph import Named, Tensor
 from bayes_fund.dynamics.one_draw import in_each_draw
 
@@ -54,8 +54,7 @@ class AddedSector:
 
 
 @dataclass(frozen=True)
-class WithAdded(Evidence):
-    base: Evidence
+class WithAdded(Extended):
     added: tuple[AddedSector, ...]
 
     @property

@@ -99,6 +99,11 @@ class Body(Equations, ABC):
         return {}
 
     @property
+    def studies(self) -> tuple[str, ...]:
+        """All of those studies."""
+        return tuple(study for pair in self.rivals.values() for study in pair)
+
+    @property
     def counts_deaths(self) -> bool:
         """Whether its outcomes say how many people die."""
         return False
