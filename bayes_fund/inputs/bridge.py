@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayes_fund.errors import InputError
+from bayes_fund.inputs import curves
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.priors import declared
@@ -98,6 +99,8 @@ class Side:
         def differs(key: str) -> bool:
             if key == "epa_income" and not (self.has_epa_rule and other.has_epa_rule):
                 return False  # it then moves with the rules
+            if key == "extrapolation" and not curves.is_fitted(theirs["damage"]):
+                return False
             if key in ONLY_WITH:
                 option, values = ONLY_WITH[key]
                 if theirs[option] not in values:

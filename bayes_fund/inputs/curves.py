@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bayes_fund import bundled
+from bayes_fund.dynamics.damages import BODIES
 from bayes_fund.dynamics.damages.base import Body
 from bayes_fund.dynamics.damages.curves import AggregateCurves
 from bayes_fund.inputs.options import Options
@@ -51,6 +52,10 @@ def sources() -> dict[str, str]:
 
 def names() -> tuple[str, ...]:
     return tuple(sources())
+
+
+def is_fitted(damage: str) -> bool:
+    return damage.casefold() not in (*BODIES, *published_names())
 
 
 def of_forms(forms: tuple[str, ...], straight: bool = False) -> Part[Body]:
@@ -140,7 +145,7 @@ def load(options: Options) -> Part[Body]:
 
 def restore(options: Options, tree: xr.DataTree) -> Part[Body]:
     """From the stored run alone, since the fit may be gone."""
-    if options.damage in published_names():
+    if not is_fitted(options.damage):
         return replace(_published(options.damage), joints=())
     forms = tuple(described(tree, "damage_forms"))
     return _of_fit(forms, float(tree.attrs["damage_data_limit"]), options)

@@ -146,7 +146,9 @@ class AggregateCurves(Body):
 
         def step(now: Conditions, *_: Named) -> Outcome:
             relative = vulnerability(setting.c.income_elasticity, now.society, setting.observed)
-            loss_pct = within_gdp(curve(now.weather.warming))
-            return Outcome({"aggregate": national_loss(loss_pct, relative, now.society.income)})
+            loss_pct = curve(now.weather.warming)
+            loss = national_loss(within_gdp(loss_pct), relative, now.society.income)
+            beyond_cap = abs(loss_pct) * pt.maximum(relative, 1) - 100
+            return Outcome({"aggregate": loss}, beyond_cap=beyond_cap)
 
         return Damage({}, step)
