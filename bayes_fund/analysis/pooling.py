@@ -1,5 +1,7 @@
 """The pool of the bodies of evidence, a mixture: one body is right, with the odds of its weight."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bayes_fund.analysis import statistics
@@ -30,7 +32,12 @@ def mixture_quantiles(draws: np.ndarray, weights: np.ndarray, levels: list[float
 
 
 def pooled(
-    draws: np.ndarray, parts: list[Arrays], weights: np.ndarray, scrambles: int, sampled: bool
+    draws: np.ndarray,
+    parts: list[Arrays],
+    weights: np.ndarray,
+    scrambles: int,
+    sampled: bool,
+    quantiles: Sequence[str] = LEVELS,
 ) -> Arrays:
     """The pool's statistics, from draws by (body, draw, ...) and each body's own in `parts`."""
     used = weights > 0
@@ -44,6 +51,6 @@ def pooled(
         # The bodies share their draws, so their errors do not cancel as independent ones would.
         whole = np.where(failed, of_parts["mean"][:, None], draws) if failed.any() else draws
         pool["mcse"] = statistics.error_of_mean(np.tensordot(weights, whole, 1), scrambles)
-        levels = [statistics.QUANTILES[name] for name in LEVELS]
-        pool |= dict(zip(LEVELS, mixture_quantiles(draws, weights, levels), strict=True))
+        levels = [statistics.QUANTILES[name] for name in quantiles]
+        pool |= dict(zip(quantiles, mixture_quantiles(draws, weights, levels), strict=True))
     return pool

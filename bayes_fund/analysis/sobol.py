@@ -1,14 +1,26 @@
 """Grouped Sobol' indices from two samples and their blends, with bootstrap intervals."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import special
 
 from bayes_fund.inputs.scenarios import Arrays
 
-type Runs = tuple[np.ndarray, np.ndarray, np.ndarray]
-
+EVIDENCE = "evidence"  # the group that is the choice among bodies
 RESAMPLES = 400
 INTERVAL = (0.05, 0.95)
+
+
+@dataclass(frozen=True)
+class Samples:
+    """One body of evidence's runs, each by (draw, output). A failed draw is NaN."""
+
+    a: np.ndarray
+    b: np.ndarray
+    blends: Mapping[str, np.ndarray]  # by group that varies: A, with that group taken from B
+    odds: float = 1.0  # the body's share of the pool
 
 
 def resampling_weights(count: int, seed: int, scrambles: int = 0) -> np.ndarray:
@@ -27,43 +39,67 @@ def widened(indices: Arrays, scrambles: int) -> Arrays:
     return {name: x[:1] + stretch * (x - x[:1]) for name, x in indices.items()}
 
 
-def as_ranks(a: np.ndarray, b: np.ndarray, blends: np.ndarray) -> Runs:
-    """Each output through the empirical distribution function of both samples."""
-    runs = np.concatenate([a[None], b[None], blends])
-    ranks = np.empty_like(runs)
-    for k in range(runs.shape[-1]):
-        known = np.sort(runs[:2, :, k], axis=None)
-        known = known[np.isfinite(known)]
-        ranks[..., k] = (
-            np.interp(runs[..., k], known, np.arange(len(known))) if len(known) else np.nan
-        )
-    return ranks[0], ranks[1], ranks[2:]
+def as_ranks(bodies: Sequence[Samples]) -> list[Samples]:
+    """Each output through the pool's distribution function, from both samples of every body."""
+    pool = np.concatenate([x for body in bodies for x in (body.a, body.b)])
+    mass = np.repeat([body.odds for body in bodies], len(pool) // len(bodies))
+    steps = []
+    for column in pool.T:
+        order = np.argsort(column)[: np.isfinite(column).sum()]  # failed draws go last
+        steps.append((column[order], mass[order].cumsum() - mass[order] / 2))
+
+    def ranked(values: np.ndarray) -> np.ndarray:
+        columns = [
+            np.interp(column, known, ranks) if len(known) else column
+            for column, (known, ranks) in zip(values.T, steps, strict=True)
+        ]
+        return np.stack(columns, axis=1)
+
+    return [
+        Samples(ranked(x.a), ranked(x.b), {g: ranked(y) for g, y in x.blends.items()}, x.odds)
+        for x in bodies
+    ]
 
 
-def replicates(a: np.ndarray, b: np.ndarray, blends: np.ndarray, weights: np.ndarray) -> Arrays:
-    """Both indices by (replicate, group, output).
+def replicates(
+    bodies: Sequence[Samples], groups: Sequence[str], weights: np.ndarray
+) -> tuple[Arrays, np.ndarray]:
+    """Both indices by (replicate, group, output), and the variance by (replicate, output).
 
-    `a` and `b` are (draw, output). `blends[g]` is the run on sample A with group g taken from B.
-    First order is Saltelli's (2010) estimator and total order Jansen's (1999). A draw that failed
-    in any run is left out for that output.
+    First order is Saltelli's (2010) estimator and total order Jansen's (1999). The choice of body
+    is not drawn: every body runs on every draw, and the choice is averaged out by its odds. A draw
+    that failed in any run is left out for that output.
     """
-    usable = np.isfinite(a) & np.isfinite(b) & np.isfinite(blends).all(axis=0)
+    runs = [x for body in bodies for x in (body.a, body.b, *body.blends.values())]
+    usable = np.all([np.isfinite(x) for x in runs], axis=0)
+    counts, odds = weights @ usable, np.array([body.odds for body in bodies])
 
     def mean(x: np.ndarray) -> np.ndarray:
-        return weights @ np.where(usable, x, 0.0) / (weights @ usable)
+        return np.asarray(weights @ np.where(usable, x, 0.0) / counts)
+
+    def pooled(by_body: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+        return np.tensordot(odds, by_body, 1)
 
     with np.errstate(invalid="ignore", divide="ignore"):
-        shift = mean((a + b) / 2)[0]  # only against rounding
-        a, b, blends = a - shift, b - shift, blends - shift
-        centre = mean((a + b) / 2)
-        variance = mean((a**2 + b**2) / 2) - centre**2
-        change = blends - a
-        first, total = mean(b * change) - centre * mean(change), mean(change**2) / 2
-        indices = {"first_order": first, "total_order": total}
-        return {
-            n: np.where(variance > 0, x / variance, 0 * x).transpose(1, 0, 2)
-            for n, x in indices.items()
-        }
+        a, b = np.stack([x.a for x in bodies]), np.stack([x.b for x in bodies])
+        shift = mean(pooled(a + b) / 2)[0]  # only against rounding
+        a, b = a - shift, b - shift
+        centres = np.stack([mean(x) for x in (a + b) / 2])
+        centre, pooled_b = pooled(centres), pooled(b)
+        variance = mean(pooled(a**2 + b**2) / 2) - centre**2
+        first, total = [], []
+        for group in groups:
+            if group == EVIDENCE and len(bodies) > 1:
+                first.append(pooled((centres - centre) ** 2))
+                # Only in sample B are the bodies' own parameters independent of each other's.
+                total.append(mean(pooled((b - pooled_b) ** 2)))
+                continue
+            changes = np.stack([x.blends.get(group, x.a) - x.a for x in bodies])
+            first.append(mean(pooled_b * pooled(changes)) - centre * mean(pooled(changes)))
+            total.append(mean(pooled(changes**2)) / 2)
+        parts = {"first_order": np.stack(first, axis=1), "total_order": np.stack(total, axis=1)}
+        whole = variance[:, None]
+        return {name: np.where(whole > 0, x / whole, 0 * x) for name, x in parts.items()}, variance
 
 
 def summarise(indices: Arrays) -> Arrays:

@@ -119,13 +119,18 @@ _job(
     | {"coalition": flags.Coalition, "stability": flags.Stability, "weighted": flags.Weighted}
     | {"draws": flags.PriceDraws, "discount": flags.PriceRule},
 )
-_job("decompose", "Find which parameters make the cost uncertain.", flags.SIMULATING)
+_job(
+    "decompose",
+    "Find what makes the cost uncertain, and what is worth learning.",
+    flags.SIMULATING | {"damage": flags.DecomposedBodies, "weight": flags.Weight},
+)
 _job(
     "fit-damages",
     "Fit the eight damage functions and weigh them by their evidence.",
     {
         "data": flags.Data,
         "likelihood": flags.Likelihood,
+        "pooling": flags.Pooling,
         "forms": flags.Forms,
         "select": flags.Select,
     }

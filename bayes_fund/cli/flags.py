@@ -61,8 +61,8 @@ Damage = Annotated[
     _flag(
         WORLD,
         "NAME|DIR",
-        "sectoral (the default), give, sectors2026, burke, kalkuhl_wenz, coacch, bma, a function, "
-        "or a fit.",
+        "sectoral (the default), give, sectors2026, burke, kalkuhl_wenz, coacch, bma, bma_study, "
+        "a function, or a fit.",
     ),
 ]
 Study = Annotated[
@@ -124,6 +124,10 @@ Data = Annotated[
     _flag(WORLD, "NAME|FILE", "tol2019 (the default), tol2024, howard_sterner, or your table."),
 ]
 Likelihood = Annotated[str | None, _flag(WORLD, "NAME", "normal (the default) or student_t.")]
+Pooling = Annotated[
+    str | None,
+    _flag(WORLD, "NAME", "none (the default), or study: a study's estimates share an error."),
+]
 Forms = Annotated[
     list[str] | None, _flag(WORLD, "NAME", "Fit only this form; repeatable.", "--form")
 ]
@@ -162,6 +166,10 @@ NoSectorDraws = Annotated[
 
 Bodies = Annotated[
     list[str] | None, _flag(WORLD, "NAME", "Use only this body of evidence; repeatable.")
+]
+DecomposedBodies = Annotated[
+    list[str] | None,
+    _flag(WORLD, "NAME|DIR", "A body of evidence. With several, the choice is one more group."),
 ]
 Weight = Annotated[
     list[str] | None,

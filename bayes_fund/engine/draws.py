@@ -23,6 +23,8 @@ def stream(
     experiment: Experiment, name: str, draws: range, again: bool, shape: tuple[int, ...] = ()
 ) -> np.ndarray:
     """Uniform numbers for `name`. `again` gives a second, independent stream."""
+    if again:
+        name = experiment.second_streams.get(name, name)
     label = f"{experiment.options.seed}/{name}{'/again' if again else ''}"
     key = int.from_bytes(hashlib.sha256(label.encode()).digest()[:16])
     if experiment.options.sampling == "sobol":

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import xarray as xr
+from pytensor.compile.mode import Mode
 
 from bayes_fund.bundled import table
-from bayes_fund.dynamics.economy.abatement import Abatement, Taxed
+from bayes_fund.dynamics.economy.abatement import Abatement, Taxed, full_price
+from bayes_fund.dynamics.graph import Named, number
 from bayes_fund.errors import InputError, choose
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Joint, Part, Sources
@@ -60,6 +62,18 @@ def _curves(options: Options) -> Part[Abatement]:
     odds = np.full(len(models), 1 / len(models))
     joint = Joint("abatement_draw", "abatement", columns, pooled, odds, conditioned=False)
     return Part(Taxed(), yearly={"years_of_decline": since_2050.clip(max=50)}, joints=(joint,))
+
+
+def world_curve(options: Options, year: int) -> tuple[float, float, float]:
+    """The best guess of a year's `full`, `exponent` and `knee`, in US$ of the run's price year."""
+    part = _curves(options)
+    values = {name: p.prior.mode() for name, p in declared().items() if p.group == "abatement"}
+    values |= {**part.fixed, **options.set, "abatement_price_ratio": 1.0}
+    years = number(part.yearly["years_of_decline"][year - YEARS[0]])
+    full = full_price(Named(values), years).eval(mode=Mode(linker="py", optimizer=None))
+    dollar = price_level(options.price_year) / price_level(CURVE_DOLLARS)
+    knee = LINEAR_BELOW if options.abatement == "linear" else 0.0
+    return dollar * float(full), float(values["abatement_exponent"]), dollar * knee
 
 
 def taxed(options: Options, tax: np.ndarray) -> Part[Abatement]:

@@ -1,7 +1,7 @@
 """A run, fully resolved and checked: all that the engine needs, before any slow work."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +58,8 @@ class Experiment:
     rffsp: Trajectories | None
     doubts: tuple[str, ...] = ()  # about the options and the user's files
     pulse_scale: float = 1.0
+    # By parameter, the stream that a decomposition's second sample takes in place of its own.
+    second_streams: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def parts(self) -> tuple[Part[Any], ...]:

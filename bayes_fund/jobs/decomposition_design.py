@@ -1,0 +1,139 @@
+"""The runs that a decomposition needs, and their outputs, one emission year and rule at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayes_fund.dynamics.structure import Layout
+from bayes_fund.engine.workers import Batch, Job, split
+from bayes_fund.errors import InputError
+from bayes_fund.inputs.experiment import Experiment
+from bayes_fund.inputs.options import Options
+from bayes_fund.inputs.priors import declared
+from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.storage.workspace import Workspace
+
+FEWEST_DRAWS = 16
+MAX_DRAW_CASES = 60_000
+MEMORY = 256 * 2**20  # bytes of outputs that are read at a time, unless one case has more
+FORM = Layout.PARAMETER + "damage_form"
+A, B, SECTORS = "sample.a", "sample.b", "sample.sectors"  # no group's name has a dot
+
+
+@dataclass(frozen=True)
+class Design:
+    """A body's two samples, A and B, and for each group that varies, A with that group from B."""
+
+    body: str
+    number: int
+    odds: float
+    job: Job
+    groups: tuple[str, ...]
+    varying: tuple[str, ...]
+    ranges: list[range]
+
+    def _label(self, sample: str) -> str:
+        return f"body{self.number}-{sample}"
+
+    def batches(self) -> list[Batch]:
+        samples = [
+            (A, (), ("nscc", "nscc_sector", "emissions", FORM)),
+            (B, self.varying, ("nscc",)),
+            *((group, (group,), ("nscc",)) for group in self.varying),
+        ]
+        return [
+            Batch(draws, self._label(sample), redrawn, keep)
+            for sample, redrawn, keep in samples
+            for draws in self.ranges
+        ]
+
+    def _parts(self, space: Workspace, sample: str, name: str) -> Iterator[np.ndarray]:
+        for draws in self.ranges:
+            yield space.get(Batch(draws, self._label(sample)).name, name)[name]
+
+    def read(self, space: Workspace, name: str) -> np.ndarray:
+        """An output of sample A."""
+        return np.concatenate(list(self._parts(space, A, name)))
+
+    def costs(self, space: Workspace, years: np.ndarray, rules: np.ndarray) -> Arrays:
+        """By sample, and for A also by sector: (draw, country, case), for these pairs of indices."""
+        wanted = {sample: (sample, "nscc") for sample in (A, B, *self.varying)}
+        wanted[SECTORS] = (A, "nscc_sector")
+        return {
+            key: np.concatenate([x[:, :, years, rules] for x in self._parts(space, *source)])
+            for key, source in wanted.items()
+        }
+
+    @property
+    def bytes_per_case(self) -> int:
+        experiment = self.job.experiment
+        columns = len(self.varying) + 2 + len(experiment.damages.equations.sectors)
+        return 8 * experiment.options.draws * len(experiment.places.codes) * columns
+
+
+def _check(options: Options) -> None:
+    if options.best_guess or options.draws < FEWEST_DRAWS:
+        raise InputError(f"A decomposition needs --draws of {FEWEST_DRAWS} or more.")
+    if options.precision:
+        raise InputError("--precision belongs to `run`. Give a decomposition --draws.")
+    if options.draws * len(options.year) * len(options.discount) > MAX_DRAW_CASES:
+        raise InputError(
+            f"For a decomposition, draws × years × rules has a limit of {MAX_DRAW_CASES:,}."
+        )
+
+
+def _apart(experiment: Experiment, first: Experiment) -> Experiment:
+    """With streams of their own, in sample B, for the parameters that the first body lacks.
+
+    Bodies reuse each other's Sobol' dimensions, and two fits draw their rows from one stream. That
+    is harmless until one body's cost is multiplied by another's, as the indices of a pool are.
+    """
+    ours, theirs = experiment.hashes(), first.hashes()
+    streams = {
+        name: f"{name}/own" for name in experiment.parameters if name not in first.parameters
+    }
+    for joint in experiment.joints:
+        if ours[joint.name] != theirs.get(joint.name):
+            streams[joint.name] = f"{joint.name}/{ours[joint.name]}"
+    return replace(experiment, second_streams=streams)
+
+
+def designs_for(
+    experiments: Mapping[str, Experiment], weights: Mapping[str, float], batch_size: int
+) -> list[Design]:
+    """A body of weight 0 is not run."""
+    used = {name: x for name, x in experiments.items() if weights[name]}
+    first, designs = next(iter(used.values())), list[Design]()
+    _check(first.options)
+    for name, experiment in used.items():
+        parameters, joints = experiment.parameters.values(), experiment.joints
+        groups = {p.group for p in parameters if p.uncertain or declared()[p.name].uncertain}
+        groups |= {joint.group for joint in joints}
+        varying = {p.group for p in parameters if p.uncertain}
+        varying |= {j.group for j in joints if j.columns and len(j.probabilities) > 1}
+        design = Design(
+            body=name,
+            number=len(designs),
+            odds=weights[name],
+            job=Job(_apart(experiment, first)),
+            groups=tuple(sorted(groups)),
+            varying=tuple(sorted(varying)),
+            ranges=split(experiment.options.draws, batch_size),
+        )
+        designs.append(design)
+    return designs
+
+
+def costs_by_case(
+    designs: Sequence[Design], space: Workspace
+) -> Iterator[tuple[tuple[int, int], list[Arrays]]]:
+    """The indices of each emission year and rule, with every body's `costs` for it."""
+    options = designs[0].job.experiment.options
+    cases = list(np.ndindex(len(options.year), len(options.discount)))
+    step = max(1, MEMORY // sum(design.bytes_per_case for design in designs))
+    for start in range(0, len(cases), step):
+        some = cases[start : start + step]
+        read = [design.costs(space, *np.transpose(some)) for design in designs]
+        for k, (year, rule) in enumerate(some):
+            yield (year, rule), [{key: x[:, :, k] for key, x in own.items()} for own in read]
