@@ -28,6 +28,14 @@ BODIES = {
     "nordhaus_yang": "Nordhaus and Yang (1996)",
     "weitzman2012": "Weitzman (2012)",
 }
+STUDIES = {
+    "carleton": "Carleton and others (2022)",
+    "bressler": "Bressler and others (2021)",
+    "rode": "Rode and others (2024)",
+    "moore": "Moore and others (2026)",
+    "ciam": "Diaz (2016)",
+    "pyciam": "Depsky and others (2023)",
+}
 FORMS = {
     "tol_parabolic": "Tol’s parabola",
     "weitzman6": "Weitzman’s sixth power",
@@ -99,6 +107,10 @@ TOPICS = {
     "rffsp_trajectory": "RFF-SP trajectory",
     "evidence": "Choice of evidence",
     "valuation": "Value of life and health",
+    "ozone": "Ozone from methane",
+    "study": "Choice of study",
+    "persistence": "How long an effect on growth lasts",
+    "regional_totals": "Regional losses fall on those exposed",
 }
 # Parameters that pages name. Any other is its identifier with spaces.
 PARAMETERS = {
@@ -106,6 +118,9 @@ PARAMETERS = {
     "a2": "Second coefficient",
     "sigma": "Scatter",
     "study_spread": "Error of a study, as a multiple of the scatter",
+    "study_of_mortality": "Choice between the studies of deaths",
+    "study_of_labour": "Choice between the studies of labour",
+    "study_of_coasts": "Choice between the studies of coasts",
     "growth_persistence": "Share of an effect on growth that lasts another year",
 }
 # The first words of labels that are no proper names, and so are lowered within a sentence.
@@ -160,6 +175,10 @@ def estimates(name: str) -> str:
 def method(name: str) -> str:
     """Of a study that estimates damages."""
     return METHODS.get(name, name)
+
+
+def study(name: str) -> str:
+    return STUDIES[name]
 
 
 def recipe(name: str) -> str:
