@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from bayes_fund.analysis import worlds
 from bayes_fund.errors import InputError
 from bayes_fund.readers.places import WORLD, Places, places_named
 from bayes_fund.storage.stored import described
@@ -39,6 +40,15 @@ class SimulatedTables(Tables):
     def unit(self) -> str:
         """Such as "2020 US$/tCO2"."""
         return str(self.tree.attrs["unit"])
+
+    @property
+    def _median_warming(self) -> float:
+        return float(self.tree.attrs.get(worlds.MEDIAN_WARMING, "nan"))
+
+    @property
+    def _world(self) -> str:
+        """A sentence for the headline: how much climate policy there is, and how warm it gets."""
+        return worlds.in_words(self.config, self._median_warming)
 
     @property
     def _places(self) -> Places:

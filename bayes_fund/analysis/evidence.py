@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import statistics
+from bayes_fund.analysis import effects, statistics
 from bayes_fund.analysis.joint_tables import SeveralRuns, means
 from bayes_fund.analysis.liability import liabilities
 from bayes_fund.analysis.pooling import pooled
 from bayes_fund.analysis.run import Groups, Names
 from bayes_fund.analysis.summaries import Members
 from bayes_fund.errors import InputError
+from bayes_fund.inputs import wording
 from bayes_fund.inputs.wording import POOLED
 from bayes_fund.storage.stored import described
 
@@ -126,14 +127,14 @@ class EvidenceTables(SeveralRuns):
 
     @cached_property
     def _cautions(self) -> list[str]:
-        costs, found = dict(zip(self._bodies, self._costs(), strict=True)), []
-        for (name, draws), raw in zip(costs.items(), self.nscc.to_numpy(), strict=True):
-            if clipped := (np.isfinite(raw) & (raw != draws)).any(axis=(1, 2, 3)).sum():
-                found.append(
-                    f"{name}: In {clipped:,} of {len(raw):,} draws a country was clipped at "
-                    f"±{self._bodies[name]['bound']:g}. --no-bound lifts that."
-                )
-        return found + self._about_draws({name: x.sum(axis=1) for name, x in costs.items()})
+        worlds, clipping = {}, {}
+        for raw, (name, body) in zip(self.nscc.to_numpy(), self._bodies.items(), strict=True):
+            costs = effects.world_costs(raw, None, body["bound"] if self._sampled else None)
+            worlds[wording.body(name)] = costs.bounded
+            clipping[wording.body(name)] = effects.of_bound(costs, body["bound"])
+        # Since format 3, the stored warnings have the bound's effect.
+        unsaid = effects.warning(clipping) if self.tree.attrs["format_version"] < 3 else []
+        return unsaid + self._about_draws(worlds)
 
     @property
     def warnings(self) -> list[str]:

@@ -87,6 +87,6 @@ def headline_case(config: Mapping[str, Any]) -> tuple[int, str]:
 
 def describe_run(config: Mapping[str, Any]) -> str:
     parts = [f"model {config['model']}", f"{config['damage']} damages to {config['last_year']}"]
-    parts += [config["scenario"], config["emissions"] and f"{config['emissions']} emissions"]
+    parts += [config["scenario"]]
     parts += ["best guess only" if config["best_guess"] else f"{config['draws']:,} draws"]
     return ", ".join(filter(None, parts))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_fund.analysis import statistics
+from bayes_fund.analysis import cautions, effects, statistics
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.run import Groups, Names, RunTables
 from bayes_fund.analysis.summaries import Members
@@ -63,18 +63,8 @@ class SeveralRuns(SimulatedTables):
         if not self._sampled:
             return found
         if count < statistics.FEWEST_FOR_TAILS:
-            few = statistics.FEWEST_FOR_TAILS
-            return [*found, f"With fewer than {few} draws, means and intervals are rough."]
-        heavy = [
-            name
-            for name, draws in worlds.items()
-            if (statistics.tail_index(draws) > statistics.tail_limit(len(draws))).any()
-        ]
-        doubt = (
-            f"{', '.join(heavy)}: The tail is too heavy for the world's mean to be trusted, under "
-            "at least one rule. A few extreme draws decide it."
-        )
-        return found + [doubt] * bool(heavy)
+            return found + cautions.about_count(count)
+        return found + effects.warning({name: effects.of_tail(x) for name, x in worlds.items()})
 
 
 def means(draws: np.ndarray) -> np.ndarray:

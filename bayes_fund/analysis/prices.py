@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import cautions, statistics, summaries
+from bayes_fund.analysis import effects, statistics, summaries, worlds
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.games import LABELS
 from bayes_fund.engine.equilibrium import TOLERANCE
 from bayes_fund.errors import InputError, choose
 from bayes_fund.inputs.games import Coalitions, Named
 from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.stored import described
 
 SAME_PRICES = 0.01  # the largest gap at which two starts count as one equilibrium
@@ -192,10 +193,15 @@ class PriceTables(SimulatedTables):
     def warnings(self) -> list[str]:
         found = [*super().warnings, *self._about_starts()]
         found += [] if self.config["best_guess"] else self._about_draws()
-        found += cautions.about_limits(self._draws)
-        untaxed = self._draws["temperature"].sel(game="none")
-        beyond = cautions.about_extrapolation(untaxed, self.tree.attrs)
-        return found + [f"Without a tax: {text}" for text in beyond]
+        hottest = self._draws["temperature"].sel(game="none").max("time").to_numpy()
+        limit = float(self.tree.attrs["damage_data_limit"])
+        clauses = effects.notable(None, effects.limits_met(self._draws), hottest, limit)
+        return found + effects.warning({WORLD: clauses}, "the world without a tax")
+
+    @property
+    def _median_warming(self) -> float:
+        untaxed = self._draws["temperature"].sel(game="none").transpose(..., "time")
+        return worlds.median_warming(untaxed.to_numpy(), self.config["last_year"])
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         names = ["prices", "outcomes", "warming", "liability", "convergence", "taxes"]

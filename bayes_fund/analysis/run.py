@@ -7,11 +7,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import cautions, fans, statistics, summaries, yearly
+from bayes_fund.analysis import (
+    cautions,
+    effects,
+    fans,
+    liability,
+    statistics,
+    summaries,
+    worlds,
+    yearly,
+)
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.summaries import Case, Members
+from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.discount import parse_rule
+from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.stored import described
 
@@ -37,6 +48,10 @@ class RunTables(SimulatedTables):
         return summaries.cases(
             self._predictive, best, config["bound"], not config["best_guess"], self._scrambles
         )
+
+    @cached_property
+    def _liability_cases(self) -> list[Case]:
+        return liability.cases(self)
 
     @property
     def nscc(self) -> xr.DataArray:
@@ -70,11 +85,16 @@ class RunTables(SimulatedTables):
         return members
 
     def _summarise(self, members: Members) -> pd.DataFrame:
-        table = summaries.tabulate(
-            self._cases, members, lambda case: summaries.summary(case, members)
-        )
+        def columns(case: Case) -> Arrays:
+            rule = parse_rule(str(case.labels["discount"]), self._places)
+            sure = summaries.certainty_equivalent(case, members, rule.risk_aversion)
+            return summaries.summary(case, members) | sure
+
+        table = summaries.tabulate(self._cases, members, columns)
         table.insert(1, "name", table.code.map(self._places.name))
-        return table.assign(unit=self.unit)
+        # Last, so that the earlier columns of summary.csv keep their places.
+        sure = table.pop("certainty_equivalent")
+        return table.assign(unit=self.unit, certainty_equivalent=sure)
 
     @cached_property
     def _summary(self) -> pd.DataFrame:
@@ -142,12 +162,33 @@ class RunTables(SimulatedTables):
             raise InputError(f"{what} needs draws, and this run is the best guess alone.")
 
     @cached_property
+    def _hottest(self) -> np.ndarray:
+        """Each draw's peak warming."""
+        return np.asarray(self._predictive["temperature"].max("time"))[0]
+
+    @property
+    def _median_warming(self) -> float:
+        year = worlds.headline_year(self.config["last_year"])
+        return worlds.median_warming(self._predictive["temperature"].sel(time=[year]).values, year)
+
+    @cached_property
     def _diagnostics(self) -> pd.DataFrame:
         members = self._members()
-        return summaries.tabulate(self._cases, members, lambda case: summaries.tails(case, members))
+        rows = summaries.tabulate(self._cases, members, lambda x: summaries.diagnostics(x, members))
+        counts = {name: self._summary[name] for name in ("n_bounded", "n_failed")}
+        counts["n_extrapolated"] = (self._hottest > self.tree.attrs["damage_data_limit"]).sum()
+        for name, met in self._predictive.items():
+            if name.startswith(LIMIT):
+                counts[f"n_{name.removeprefix(LIMIT)}"] = int(met.sum())
+        return rows.assign(**counts)
 
     def diagnostics(self) -> pd.DataFrame:
-        """Each row's Pareto k, whether its mean is in doubt, and its mean without the bound."""
+        """What bears on each row of the summary, whether or not it is large enough for a warning.
+
+        It has the tail's Pareto k, the mean without the bound, and `share_extrapolated`: the share
+        of the mean that falls in years warmer than the evidence on damages. The columns `n_…` count
+        the draws that were clipped, failed, got that warm, or met one of the model's limits.
+        """
         self._needs_draws("A check of the tails")
         return self._diagnostics.copy()
 
@@ -156,13 +197,7 @@ class RunTables(SimulatedTables):
     ) -> pd.DataFrame:
         """The sure amount that is as good as the uncertain cost, by each rule's risk aversion."""
         self._needs_draws("A certainty equivalent")
-        members = self._members(countries, groups)
-
-        def column(case: Case) -> dict[str, np.ndarray]:
-            rule = parse_rule(str(case.labels["discount"]), self._places)
-            return summaries.certainty_equivalent(case, members, rule.risk_aversion)
-
-        return summaries.tabulate(self._cases, members, column)
+        return self.summary(countries, groups)[["code", "year", "discount", "certainty_equivalent"]]
 
     def variance_by_form(self) -> pd.DataFrame:
         """The variance within and between the damage forms of a model average."""
@@ -172,15 +207,24 @@ class RunTables(SimulatedTables):
             self._cases, members, lambda case: summaries.variance_by_form(case, members, forms)
         )
 
+    def _effects(self, countries: tuple[str, ...], with_tail: bool = True) -> list[str]:
+        """What moves the mean of these countries' sum by much, under any year and rule."""
+        costs = effects.joined([case.costs({"sum": countries}) for case in self._cases], axis=1)
+        limit = float(self.tree.attrs["damage_data_limit"])
+        limits = effects.limits_met(self._predictive)
+        found = effects.notable(costs, limits, self._hottest, limit, self.config["bound"])
+        return found + effects.of_tail(costs.bounded) if with_tail else found
+
+    @cached_property
+    def _own_warnings(self) -> list[str]:
+        found = cautions.about_failures(self._summary, self.nscc)
+        if not self.config["best_guess"]:
+            found += cautions.about_count(self.config["draws"])
+        return found + effects.warning({WORLD: self._effects(self._places.codes)})
+
     @property
     def warnings(self) -> list[str]:
-        found = [*super().warnings, *cautions.about_failures(self._summary, self.nscc)]
-        if not self.config["best_guess"]:
-            found += cautions.about_draws(self._summary.merge(self._diagnostics), self.config)
-        found += cautions.about_limits(self._predictive)
-        return found + cautions.about_extrapolation(
-            self._predictive["temperature"], self.tree.attrs
-        )
+        return [*super().warnings, *self._own_warnings]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {"summary.csv": self._summary, "sectors.csv": self._sector_summary}

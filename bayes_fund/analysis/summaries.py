@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import statistics
+from bayes_fund.analysis import effects, statistics
+from bayes_fund.dynamics.social_cost import EXTRAPOLATED
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.netcdf import SECTOR_COUNTRY_BLOCK
@@ -34,6 +35,19 @@ class Case:
 
     def bounded(self) -> np.ndarray:
         return statistics.bounded(self.raw(), self.bound)
+
+    def costs(self, members: Members) -> effects.Costs:
+        """By draw and entry of `members`. Runs of version 0.2.0 kept no extrapolated part."""
+        raw = self.raw()
+        bounded = statistics.bounded(raw, self.bound if self.sampled else None)
+        extrapolated = None
+        if EXTRAPOLATED in self.draws:
+            part = effects.extrapolated_part(self.draws[EXTRAPOLATED].to_numpy(), raw, bounded)
+            extrapolated = self.summed(part, members)
+        unbounded = statistics.bounded(raw, None)
+        return effects.Costs(
+            self.summed(bounded, members), self.summed(unbounded, members), extrapolated
+        )
 
     def summed(self, by_country: np.ndarray, members: Members) -> np.ndarray:
         """A column for each entry of `members`."""
@@ -103,24 +117,30 @@ def summary(case: Case, members: Members) -> Arrays:
     return best | (statistics.describe(values, case.scrambles) if case.sampled else empty) | counts
 
 
-def tails(case: Case, members: Members) -> Arrays:
-    values = case.summed(case.bounded(), members)
-    k = statistics.tail_index(values)
-    unbounded = case.summed(statistics.bounded(case.raw(), None), members)
+def diagnostics(case: Case, members: Members) -> Arrays:
+    costs = case.costs(members)
+    k = statistics.tail_index(costs.bounded)
+    share = np.full(len(members), np.nan)
+    if costs.extrapolated is not None:
+        share = effects.mean_ratio(costs.extrapolated, costs.bounded)
     return {
         "pareto_k": k,
-        "heavy_tail": k > statistics.tail_limit(len(values)),
-        "unbounded_mean": pd.DataFrame(unbounded).mean().to_numpy(),
+        "heavy_tail": k > statistics.tail_limit(len(costs.bounded)),
+        "unbounded_mean": pd.DataFrame(costs.unbounded).mean().to_numpy(),
+        "share_extrapolated": share,
     }
 
 
 def certainty_equivalent(case: Case, members: Members, risk_aversion: float) -> Arrays:
     """Draws count by the marginal utility of income in the emission year, as in EPA (2023)."""
+    if not case.sampled:
+        return {"certainty_equivalent": np.full(len(members), np.nan)}
     values = case.bounded()
     weights = np.where(
         np.isnan(values), np.nan, case.draws["anchor_income"].to_numpy() ** -risk_aversion
     )
-    national = np.nansum(weights * values, axis=0) / np.nansum(weights, axis=0)
+    with np.errstate(invalid="ignore"):  # every draw may have failed
+        national = np.nansum(weights * values, axis=0) / np.nansum(weights, axis=0)
     return {"certainty_equivalent": case.summed(national, members)}
 
 

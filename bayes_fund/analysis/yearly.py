@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 COLUMNS = ("best_guess", "mean", "mcse", "q05", "q50", "q95")
+SURE = "certainty_equivalent"
 
 type Years = Sequence[int] | np.ndarray
 
@@ -37,9 +38,9 @@ def _errors(pulses: np.ndarray, values: np.ndarray, years: np.ndarray) -> np.nda
 def table(summary: pd.DataFrame) -> pd.DataFrame:
     """A run's summary for every year from its first pulse to its last."""
     keys = summary[["code", "name", "discount"]].drop_duplicates()
-    wide = summary.pivot(index="year", columns=["code", "discount"], values=list(COLUMNS))
+    wide = summary.pivot(index="year", columns=["code", "discount"], values=[*COLUMNS, SURE])
     order = pd.MultiIndex.from_frame(keys[["code", "discount"]])
-    at_pulses = {name: wide[name][order].to_numpy() for name in COLUMNS}
+    at_pulses = {name: wide[name][order].to_numpy() for name in (*COLUMNS, SURE)}
     pulses = wide.index.to_numpy()
     years = np.arange(pulses[0], pulses[-1] + 1)
     columns = {name: interpolated(pulses, x, years) for name, x in at_pulses.items()}
@@ -48,4 +49,5 @@ def table(summary: pd.DataFrame) -> pd.DataFrame:
     rows = keys.merge(pd.Series(years, name="year"), how="cross")
     rows = rows.assign(**{name: x.T.ravel() for name, x in columns.items()})
     rows = rows.assign(interpolated=~rows.year.isin(pulses), unit=summary.unit.iloc[0])
-    return rows[["code", "name", "year", *rows.columns.drop(["code", "name", "year"])]]
+    leading = ["code", "name", "year"]
+    return rows[[*leading, *rows.columns.drop([*leading, SURE]), SURE]]

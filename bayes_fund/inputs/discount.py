@@ -61,6 +61,17 @@ def _epa(spec: str, rate: float, place: str | None, places: Places, net: bool) -
     return Rule(spec, RuleShape(False, pooled, pooled, net), *EPA[rate], places.mask(pool), words)
 
 
+def is_common(rule: Rule) -> bool:
+    """Whether a dollar of one year has the same weight in every country."""
+    return rule.shape.pooled_growth or not rule.risk_aversion
+
+
+def for_liabilities(spec: str, liability_growth: str) -> str:
+    """The rule for debts between countries, where a run has the rule `spec`."""
+    on_own_growth = spec.casefold().startswith("ramsey") and spec.count(",") == 1
+    return f"{spec},world" if on_own_growth and liability_growth == "world" else spec
+
+
 def parse_rule(spec: str, places: Places, epa_income: str = "net") -> Rule:
     """With an `epa_income` of "gross", `epa:2.0` follows each place's own income before damages."""
     spec = spec.strip()

@@ -1,6 +1,6 @@
 """A run, fully resolved and checked: all that the engine needs, before any slow work."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -90,6 +90,11 @@ class Experiment:
     def conditioned(self) -> bool:
         """Whether any of its parameters was conditioned on data."""
         return any(joint.conditioned and len(joint.probabilities) > 1 for joint in self.joints)
+
+    def with_rules(self, specs: Sequence[str]) -> "Experiment":
+        """The same runs, under these discounting rules."""
+        options = self.options.model_copy(update={"discount": tuple(specs)})
+        return replace(self, options=options, rules=_rules(options))
 
     def structure(self, draws: int) -> Structure:
         return Structure(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import statistics, yearly
+from bayes_fund.analysis import effects, statistics, yearly
 from bayes_fund.analysis.joint_tables import means
 from bayes_fund.dynamics.present_value import costs_and_weights
 from bayes_fund.engine import record
@@ -150,16 +150,27 @@ def _tree(runs: dict[str, tuple[Stream, Drawn]], doubts: list[str], line: str) -
         },
         {"discount": labels["discount"]},
     )
-    warnings = {gas: [*x.job.experiment.warnings, *run.cautions] for gas, (x, run) in runs.items()}
+    warnings = {gas: x.job.experiment.warnings for gas, (x, _) in runs.items()}
+    (_, first_run), *_ = runs.values()  # all gases are valued in one world
     for gas, (draws, _) in found.items():
         if count := draws["clipped"].sum():
             warnings[gas].append(
                 f"In {count:,} of {len(draws['clipped']):,} draws a country's cost per tonne was "
                 f"clipped at ±{streams[gas].job.experiment.options.bound:g}. --no-bound lifts that."
             )
-    attributes = record.run_attributes("appraisal", experiment, line, base_year=first.base_year)
+    attributes = record.run_attributes(
+        "appraisal",
+        experiment,
+        line,
+        base_year=first.base_year,
+        median_warming=first_run.median_warming,
+    )
     unit = attributes["unit"].replace(f"/t{experiment.options.gas}", "")
-    return rooted(attributes | {"unit": unit}, groups, warnings=doubts + by_run(warnings))
+    return rooted(
+        attributes | {"unit": unit},
+        groups,
+        warnings=doubts + by_run(warnings) + effects.warning({"": first_run.effects}, "this value"),
+    )
 
 
 def appraise(file: Table, *, base_year: int | None = None, **given: Any) -> Appraisal:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayes_fund.analysis import statistics
+from bayes_fund.analysis import effects, statistics
 from bayes_fund.analysis.base import scrambles_of
+from bayes_fund.analysis.worlds import MEDIAN_WARMING
 from bayes_fund.engine import record
 from bayes_fund.engine.execution import Execution, Session, session
 from bayes_fund.engine.simulator import WIDTH
@@ -34,6 +35,8 @@ class Stage:
     side: int  # whose discounting rules it has
     raw: np.ndarray
     warnings: list[str]
+    effects: list[str]  # clauses, as `Drawn.effects` gives them
+    median_warming: float
 
 
 def _alike(a: np.ndarray, b: np.ndarray, tolerance: float) -> bool:
@@ -54,17 +57,20 @@ def _stages(
 ) -> list[Stage]:
     """A stored run stands for its end of the bridge. If it no longer replays, that is a step."""
     stages, side = [], 0
+    source: End | Drawn
     for k, job in enumerate(jobs):
         name, changes = (steps[k - 1].name, steps[k - 1].changes) if k else ("a", "")
         side |= bool(k) and steps[k - 1].moves_rules
         kept = [end for end, at in ((a, 0), (b, len(steps))) if at == k and end.stored is not None]
         arrays = [np.asarray(end.stored) for end in kept]
         if arrays and (len(arrays) == 2 or (steps and _replays(work, job, arrays[0]))):
-            raw, warnings = arrays[0], kept[0].warnings
+            raw, warnings, source = arrays[0], kept[0].warnings, kept[0]
         else:
             run = Drawn.of(work, job, f"stage{k}", f"{k + 1} of {len(jobs)}: {name}", "nscc")
-            raw, warnings = run["nscc"], [*job.experiment.warnings, *run.cautions]
-        stages.append(Stage(name, changes, job, side, raw, warnings))
+            raw, warnings, source = run["nscc"], job.experiment.warnings, run
+        stages.append(
+            Stage(name, changes, job, side, raw, warnings, source.effects, source.median_warming)
+        )
     words = "{} was stored with other code, data or fits than today's"
     if a.stored is not None and not _alike(raw := a.stored.to_numpy(), stages[0].raw, 1e-12):
         rerun = replace(stages[0], step=VERSION, changes=words.format(a.name))
@@ -81,7 +87,7 @@ def _tree(
     first, last = stages[0].job.experiment, stages[-1].job.experiment
     labels = {dim: record.coordinates(first)[dim] for dim in record.CASE}
     labels["discount"] = [x if x == y else f"{x} to {y}" for x, y in pairs]
-    groups, about, warnings = {}, [], {}
+    groups, about = {}, []
     for k, stage in enumerate(stages):
         experiment = stage.job.experiment
         options = experiment.options
@@ -94,19 +100,21 @@ def _tree(
                 "step": stage.step,
                 "changes": stage.changes,
                 "scrambles": scrambles,
+                MEDIAN_WARMING: stage.median_warming,
                 "sample": [options.seed, scrambles, len(draws)],
                 "config": options.model_dump(mode="json"),
             }
         )
-        clipped = (np.isfinite(raw) & (raw != draws)).any(axis=(1, 2, 3)).sum()
-        if k in (0, len(stages) - 1):
-            text = f"In {clipped:,} of {len(raw):,} draws a country was clipped at ±{options.bound or 0:g}."
-            warnings["B" if k else "A"] = [*stage.warnings, *[text] * bool(clipped)]
+    sides = {"A": stages[0], "B": stages[-1]}
+    warnings = by_run({side: stage.warnings for side, stage in sides.items()})
+    warnings += effects.warning({side: stage.effects for side, stage in sides.items()})
     words = {rule.spec: rule.description for x in (first, last) for rule in x.rules}
     rules = [words[x] if x == y else f"{words[x]} in A, and {words[y]} in B" for x, y in pairs]
     both = {"A": first, "B": last}
     assumed = {side: x.damages.attributes.get("assumptions") for side, x in both.items()}
     units = dict.fromkeys(map(record.unit, both.values()))
+    if len(units) > 1:
+        warnings.append(_bases(first.options.income_basis))
     attributes = record.run_attributes(
         "comparison",
         first,
@@ -121,7 +129,7 @@ def _tree(
         groups,
         rules=dict(zip(labels["discount"], rules, strict=True)),
         notes=[*notes, *dict.fromkeys([*first.notes, *last.notes])],
-        warnings=by_run(warnings) + [_bases(first.options.income_basis)] * (len(units) > 1),
+        warnings=warnings,
         interventions=dict(
             interventions(first.options).items() & interventions(last.options).items()
         ),

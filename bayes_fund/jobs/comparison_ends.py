@@ -1,14 +1,14 @@
 """The two ends of a comparison, from recipes or stored runs, made comparable or refused."""
 
+import math
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayes_fund.analysis import cautions
 from bayes_fund.analysis.formats import headline_case
 from bayes_fund.analysis.run import RunTables
 from bayes_fund.errors import InputError
@@ -43,6 +43,8 @@ class End:
     side: Side
     warnings: list[str]
     stored: xr.DataArray | None = None  # by draw, country, year and discount, in `side`'s prices
+    effects: list[str] = field(default_factory=list)  # of a stored run
+    median_warming: float = math.nan
 
     def asking(self, years: list[int], rules: list[str], price_year: int) -> "End":
         """In other prices, a tax is worth the same, and the bound is the same number."""
@@ -92,9 +94,9 @@ def _of_run(name: str, tree: xr.DataTree, given: dict[str, Any]) -> End:
     changed = {key for key in layer if getattr(side.options, key) != getattr(made, key)}
     if changed - RESTATING - {"title"} or frames_in(given):
         return End(name, side, experiment.warnings)
-    warnings = [*described(tree, "warnings"), *cautions.about_limits(run._predictive)]
-    warnings += cautions.about_extrapolation(run._predictive["temperature"], tree.attrs)
-    return End(name, side, warnings, run.nscc.isel(chain=0, drop=True).load())
+    stored = run.nscc.isel(chain=0, drop=True).load()
+    effects = run._effects(run._places.codes, with_tail=False)
+    return End(name, side, described(tree, "warnings"), stored, effects, run._median_warming)
 
 
 def _end(compared: Compared, given: dict[str, Any]) -> End:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import cautions
-from bayes_fund.dynamics.social_cost import LIMIT
+from bayes_fund.analysis import effects, worlds
+from bayes_fund.dynamics.social_cost import EXTRAPOLATED, LIMIT
 from bayes_fund.engine.execution import Session
 from bayes_fund.engine.workers import Batch, Job, split
 from bayes_fund.errors import InputError
@@ -44,6 +44,8 @@ class Drawn:
         options = job.experiment.options
         guess = work.simulator(job).best_guess()
         keep += ("temperature", *(x for x in guess if x.startswith(LIMIT)))
+        if EXTRAPOLATED in guess:
+            keep = tuple(dict.fromkeys((*keep, "nscc", EXTRAPOLATED)))
         ranges = split(0 if options.best_guess else options.draws, work.how.batch_size)
         batches = [Batch(x, name, keep=keep) for x in ranges]
         work.compute(job, batches, label)
@@ -52,21 +54,38 @@ class Drawn:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.work.read(self.batches, name) if self.batches else self.guess[name][None]
 
+    def _world_costs(self) -> effects.Costs | None:
+        """A batch at a time, so that memory does not grow with the draws."""
+        if EXTRAPOLATED not in self.guess:
+            return None
+        if not self.batches:
+            return effects.world_costs(self["nscc"], self[EXTRAPOLATED], None)
+        bound, pieces = self.job.experiment.options.bound, []
+        for batch in self.batches:
+            raw, part = (self.work.read([batch], name) for name in ("nscc", EXTRAPOLATED))
+            pieces.append(effects.world_costs(raw, part, bound))
+        return effects.joined(pieces, axis=0)
+
     @property
-    def cautions(self) -> list[str]:
-        """The limits that its draws met, and warming past its evidence."""
+    def effects(self) -> list[str]:
+        """A clause for whatever moves the world's mean by much. `effects.warning` joins them."""
         experiment = self.job.experiment
         limits = {
-            LIMIT + name: ("draw", self[LIMIT + name], {"long_name": words})
+            words: self[LIMIT + name]
             for name, words in experiment.structure(1).limits.items()
             if LIMIT + name in self.guess
         }
-        warming = xr.DataArray(self["temperature"], dims=("draw", "time"))
-        about = {"damage_data_limit": np.nan, **experiment.damages.attributes}
-        return [
-            *(cautions.about_limits(xr.Dataset(limits)) if limits else []),
-            *cautions.about_extrapolation(warming, about),
-        ]
+        hottest, bound = self["temperature"].max(axis=1), experiment.options.bound
+        warming_limit = experiment.damages.attributes["damage_data_limit"]
+        return effects.notable(self._world_costs(), limits, hottest, warming_limit, bound)
+
+    @property
+    def cautions(self) -> list[str]:
+        return effects.warning({"": self.effects})
+
+    @property
+    def median_warming(self) -> float:
+        return worlds.median_warming(self["temperature"], self.job.experiment.options.last_year)
 
 
 def by_run(found: Mapping[str, list[str]]) -> list[str]:

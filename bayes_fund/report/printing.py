@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from bayes_fund.analysis import liability
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.decomposition import DecompositionTables
 from bayes_fund.analysis.formats import describe_run, headline_case, with_supported_digits
@@ -16,18 +17,27 @@ def heading(result: SimulatedTables) -> str:
     config = result.config
     fixed = ", ".join(f"{name}={value:g}" for name, value in result._interventions.items())
     lines = [f"Social cost in {result.tree.attrs['unit']}: {describe_run(config)}"]
+    lines.append(result._world)
+    if config.get("tax"):
+        lines.append(
+            "For the same world without those prices, give --emissions computed in place of --tax."
+        )
     assumed = result.tree.attrs.get("assumptions")
-    lines += [f"Assumed: {assumed}"] * bool(assumed)
-    return "\n".join(lines + [f"Intervention: {fixed}"] * bool(fixed)) + "\n"
+    if assumed:
+        lines.append(f"Assumed: {assumed}")
+    if fixed:
+        lines.append(f"Intervention: {fixed}")
+    return "\n".join(lines) + "\n"
 
 
-def costs(result: RunTables, rows: pd.DataFrame) -> str:
+def costs(result: RunTables, rows: pd.DataFrame, certainty_equivalent: bool = False) -> str:
     shown = ["name", "year", "discount", "best_guess"]
     if not result.config["best_guess"]:
         shown += ["mean", "mcse", "q05", "q50", "q95"]
         shown += [name for name in ("n_bounded", "n_failed") if rows[name].any()]
-    rows = with_supported_digits(rows, ("mean", "certainty_equivalent"))
-    return aligned(rows[[*shown, *rows.columns.intersection(["certainty_equivalent"])]])
+    if certainty_equivalent:
+        shown.append("certainty_equivalent")
+    return aligned(with_supported_digits(rows, ("mean", "certainty_equivalent"))[shown])
 
 
 def liabilities(result: RunTables, rows: pd.DataFrame) -> str:
@@ -44,7 +54,7 @@ def liabilities(result: RunTables, rows: pd.DataFrame) -> str:
         *["prob_positive"] * (len(money) > 1),
     ]
     title = f"Net liability for one year's {result.config['gas']}, in billion {rows.unit.iloc[0]}."
-    title += " A positive figure owes."
+    title += f" A positive figure owes.\n{liability.about_rules(rows.discount.unique())}"
     return f"{title}\n\n{aligned(with_supported_digits(shown)[columns])}"
 
 

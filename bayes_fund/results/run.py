@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import liability
+from bayes_fund.analysis import effects, liability
 from bayes_fund.analysis.run import Groups, Names, RunTables
 from bayes_fund.engine.replay import replay
 from bayes_fund.errors import InputError, warn
+from bayes_fund.readers.places import WORLD
 from bayes_fund.report import printing
 from bayes_fund.report.text import render
 from bayes_fund.results.base import StoredResult
@@ -38,17 +39,29 @@ class Result(RunTables, StoredResult, kind="run"):
             return printing.liabilities(self, rows) if output == "table" else render(rows, output)
         rows = self.summary(*places)
         if of_a_run["certainty_equivalent"]:
-            rows = rows.merge(self.certainty_equivalent(*places))
+            self._needs_draws("A certainty equivalent")
+        if any(places):
+            self._warn_of_places(*places)
         if output == "table":
-            return f"{printing.heading(self)}\n{printing.costs(self, rows)}"
+            return f"{printing.heading(self)}\n{printing.costs(self, rows, of_a_run['certainty_equivalent'])}"
         return render(rows, output)
+
+    def _warn_of_places(self, countries: Names | None, groups: Groups | None) -> None:
+        """The run's own warnings speak of the world's figure alone."""
+        members = self._members(countries, groups)
+        for code in (code for code in members if code != WORLD):
+            figure = f"the figure of {self._places.name(code)}"
+            for message in effects.warning({code: self._effects(members[code])}, figure):
+                warn(message)
 
     def liability(
         self, countries: Names | None = None, groups: Groups | None = None
     ) -> pd.DataFrame:
         """The harm that a year's emissions do to others, less the harm suffered from theirs, in US$.
 
-        It is taken within each draw. A positive figure owes.
+        It is taken within each draw. A positive figure owes. Unless the run was given its own
+        `discount`, every country's harm is discounted by the world's growth; the column `discount`
+        has the rules. That needs the draws to be run again, which takes a few seconds.
         """
         return liability.table(self, self._members(countries, groups))
 

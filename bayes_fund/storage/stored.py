@@ -15,7 +15,7 @@ from bayes_fund.bundled import MODELS
 from bayes_fund.errors import InputError
 from bayes_fund.storage import netcdf
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 RESULT = "result.nc"
 WORK = ".unfinished"  # finished batches, and files that are still being written
 READY = ".ready"  # a whole set of files that is being moved into place
