@@ -88,7 +88,17 @@ Scenario = Annotated[
 ]
 Emissions = Annotated[
     str | None,
-    _flag(WORLD, "NAME", "A given world path, such as ssp245, or 'computed' from output."),
+    _flag(
+        WORLD,
+        "NAME",
+        "expected (with the climate policy that experts expect; the default), "
+        "computed (from output, without policy; the default with --scenario or --tax), or a "
+        "given path such as ssp245.",
+    ),
+]
+Tipping = Annotated[
+    list[str] | None,
+    _flag(WORLD, "NAME", "permafrost (the default), amazon, hydrates or none; repeatable."),
 ]
 Climate = Annotated[
     str | None, _flag(WORLD, "DIR", "A calibrate result, or 'prior' to ignore the observations.")
@@ -241,6 +251,7 @@ MODEL = {
     "income_elasticity": Elasticity,
     "scenario": Scenario,
     "emissions": Emissions,
+    "tipping": Tipping,
     "climate": Climate,
     "growth": Growth,
     "income_basis": IncomeBasis,

@@ -4,16 +4,25 @@ import pandas as pd
 
 from bayes_fund.bundled import table
 from bayes_fund.errors import choose
-from bayes_fund.inputs import scenarios
+from bayes_fund.inputs import scenarios, wording
 from bayes_fund.inputs.damages import GROUPS, described_bodies
 from bayes_fund.inputs.experiment import prepare
 from bayes_fund.inputs.priors import declarations
-from bayes_fund.inputs.recipes import built_in_models, resolve_options
+from bayes_fund.inputs.recipes import FROZEN, built_in_models, resolve_options
 
 
 def models() -> pd.DataFrame:
-    rows = [(name, resolve_options({"model": name}).description) for name in built_in_models()]
-    return pd.DataFrame(rows, columns=["name", "description"])
+    """The frozen recipes, which keep their numbers in every release, come last."""
+    rows = [
+        (
+            name,
+            resolve_options({"model": name}).description,
+            "frozen" if name in FROZEN else "current",
+        )
+        for name in built_in_models()
+    ]
+    listed = pd.DataFrame(rows, columns=["name", "description", "status"])
+    return listed.sort_values("status", kind="stable", ignore_index=True)
 
 
 def countries() -> pd.DataFrame:
@@ -53,6 +62,7 @@ def damages() -> pd.DataFrame:
 
 def scenario_names() -> pd.DataFrame:
     rows = [(name, "--scenario", text) for name, text in scenarios.SCENARIOS.items()]
+    rows += [(name, "--emissions", text) for name, text in wording.EMISSIONS.items()]
     rows += [
         (x, "--emissions", f"World emissions of SSP{x[3]}-{x[4]}.{x[5]}")
         for x in scenarios.pathways()

@@ -19,6 +19,7 @@ from bayes_fund.readers.opening.files import read_toml
 MAX_CASES = 100  # emission years × discounting rules
 MAX_DRAW_CASES = 2_000_000
 MAX_RECIPES = 100
+FROZEN = ("posterior_v2", "give_v2", "posterior_v1", "fund39n", "fund39")
 MOST_FOR_PRECISION = 16_384  # draws, where --precision comes without --draws
 TABLE_OPTIONS = ("population", "gdp", "tax")
 FILE_OPTIONS = (*TABLE_OPTIONS, "rffsp", "damage", "climate", "growth", "priors")

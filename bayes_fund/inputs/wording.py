@@ -110,6 +110,11 @@ TOPICS = {
     "ozone": "Ozone from methane",
     "study": "Choice of study",
     "persistence": "How long an effect on growth lasts",
+    "climate_policy": "How much climate policy there will be",
+    "start_year": "Observations up to 2024",
+    "population_limits": "Limits on the loss of people",
+    "tipping": "Tipping points",
+    "lost_output": "Lost output is no gain",
     "regional_totals": "Regional losses fall on those exposed",
 }
 # Parameters that pages name. Any other is its identifier with spaces.

@@ -25,6 +25,7 @@ class ModelOptions(TypedDict, total=False):
     gas: str
     scenario: str
     emissions: str
+    tipping: str | Sequence[str]
     climate: File
     last_year: int
     price_year: int
