@@ -13,13 +13,14 @@ from bayes_fund.analysis import (
     fans,
     liability,
     statistics,
+    studies,
     summaries,
     worlds,
     yearly,
 )
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.summaries import Case, Members
-from bayes_fund.dynamics.social_cost import LIMIT
+from bayes_fund.dynamics.social_cost import DEATHS, LAST_YEAR_OF_DEATHS, LIMIT
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.discount import parse_rule
 from bayes_fund.inputs.scenarios import Arrays
@@ -31,6 +32,10 @@ SECTOR_KEYS = ["code", "year", "discount", "sector"]
 
 type Names = str | Iterable[str]
 type Groups = Names | Mapping[str, Iterable[str]]
+
+
+def _as_dataset(rows: pd.DataFrame, keys: list[str]) -> xr.Dataset:
+    return rows.set_index(keys).to_xarray().sel({key: list(rows[key].unique()) for key in keys})
 
 
 class RunTables(SimulatedTables):
@@ -141,17 +146,60 @@ class RunTables(SimulatedTables):
         ordered = table.sort_values("code", key=lambda codes: codes.map(place), kind="stable")
         return ordered.reset_index(drop=True).assign(unit=self.unit)
 
-    def _sector_dataset(self) -> xr.Dataset:
-        rows = self._sector_summary.drop(columns="unit")
-        return (
-            rows.set_index(SECTOR_KEYS)
-            .to_xarray()
-            .sel({key: list(rows[key].unique()) for key in SECTOR_KEYS})
-        )
+    def _summaries_to_keep(self) -> dict[str, xr.Dataset]:
+        """By group of the tree, what takes the place of the draws by sector and by study."""
+        kept = {
+            "sector_summary": _as_dataset(self._sector_summary.drop(columns="unit"), SECTOR_KEYS)
+        }
+        if self._has_studies:
+            kept["study_summary"] = _as_dataset(self._study_summary, studies.STUDY_KEYS)
+        return kept
 
     def sector_summary(self) -> pd.DataFrame:
         """A row per place, year, rule and sector, with its share of the mean and of the variance."""
         return self._sector_summary.copy()
+
+    @property
+    def _has_studies(self) -> bool:
+        return "nscc_study" in self.tree["best_guess"]
+
+    @cached_property
+    def _study_summary(self) -> pd.DataFrame:
+        if "study_summary" in self.tree.children:
+            kept = self.tree["study_summary"].to_dataset()
+            return kept.to_dataframe(studies.STUDY_KEYS).reset_index()
+        return studies.by_study(self._cases, self._members())
+
+    def studies(self) -> pd.DataFrame:
+        """A sector's cost by each of its two rival studies, on the same draws, and never clipped."""
+        if not self._has_studies:
+            raise InputError("This run has no rival studies. Run it with --damage sectors2026.")
+        return studies.with_sectors(self._study_summary).assign(unit=self.unit)
+
+    @property
+    def _has_deaths(self) -> bool:
+        early = min(self.config["year"]) <= LAST_YEAR_OF_DEATHS
+        return early and DEATHS in self.tree["best_guess"]
+
+    @property
+    def _has_equivalent_deaths(self) -> bool:
+        """Whether its deaths include Carleton's, which count the cost of adapting too."""
+        if not self._has_studies or "bressler" in self.config["study"]:
+            return False
+        return "carleton" in self.tree["best_guess"]["study"]
+
+    def deaths(self, countries: Names | None = None, groups: Groups | None = None) -> pd.DataFrame:
+        """Extra deaths up to 2100 per million tonnes, by place and emission year. None is discounted.
+
+        Under `sectors2026`, Carleton's figures include the cost of adapting, as equivalent deaths.
+        """
+        if not self._has_deaths:
+            raise InputError(
+                f"This result counts no deaths. They need an emission year up to {LAST_YEAR_OF_DEATHS}, "
+                "--damage sectoral, give or sectors2026 or else ozone, and a run made after "
+                "version 0.2.0."
+            )
+        return studies.deaths(self._cases, self._members(countries, groups))
 
     @cached_property
     def _fans(self) -> dict[str, fans.Fan]:
@@ -228,5 +276,9 @@ class RunTables(SimulatedTables):
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {"summary.csv": self._summary, "sectors.csv": self._sector_summary}
+        if self._has_studies:
+            tables["studies.csv"] = self.studies()
+        if self._has_deaths:
+            tables["deaths.csv"] = self.deaths()
         has_yearly = len(self.config["year"]) >= FEWEST_PULSES
         return tables | ({"yearly.csv": self.yearly()} if has_yearly else {})

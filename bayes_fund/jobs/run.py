@@ -61,8 +61,11 @@ def _draw(job: Job, work: Session) -> tuple[list[Batch], Experiment]:
 def _without_sector_draws(tree: xr.DataTree) -> xr.DataTree:
     """With their summary in their place."""
     tables = RunTables(tree)
-    tree["sector_summary"] = tables._sector_dataset()
-    del tree[f"{tables._sampled}_predictive"]["nscc_sector"]
+    for name, summary in tables._summaries_to_keep().items():
+        tree[name] = summary
+    draws = tree[f"{tables._sampled}_predictive"]
+    for name in {"nscc_sector", "nscc_study"} & set(draws):
+        del draws[name]
     return tree
 
 

@@ -8,6 +8,7 @@ from bayes_fund.analysis.decomposition import DecompositionTables
 from bayes_fund.analysis.formats import describe_run, headline_case, with_supported_digits
 from bayes_fund.analysis.run import RunTables
 from bayes_fund.readers.places import WORLD
+from bayes_fund.report import studies
 from bayes_fund.report.text import aligned
 
 LEADERS = 5
@@ -64,7 +65,8 @@ def run(result: RunTables) -> list[str]:
     places = rows[(rows.code != WORLD) & (rows.year == year) & (rows.discount == rule)]
     size = places["best_guess" if result.config["best_guess"] else "mean"].abs()
     leading = places.loc[size.nlargest(LEADERS).index]
-    return [heading(result), costs(result, pd.concat([rows[rows.code == WORLD], leading]))]
+    table = costs(result, pd.concat([rows[rows.code == WORLD], leading]))
+    return [heading(result), table, *studies.printed(result)]
 
 
 def decomposition(result: DecompositionTables) -> list[str]:
