@@ -6,8 +6,12 @@ from typing import Any
 import pandas as pd
 
 from bayes_fund.analysis.base import SimulatedTables
+from bayes_fund.analysis.formats import describe_run, headline_case
 from bayes_fund.bundled import table
+from bayes_fund.errors import InputError
+from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
+from bayes_fund.storage.stored import described
 
 KEYS = ["code", "year", "discount"]
 
@@ -17,7 +21,11 @@ class DecompositionTables(SimulatedTables):
         return self.tree[group].to_dataset().to_dataframe([*KEYS, *more]).reset_index()
 
     def indices(self) -> pd.DataFrame:
-        """First- and total-order indices with 90% intervals; the `rank_` columns are of ranks."""
+        """First- and total-order indices with 90% intervals; the `rank_` columns are of ranks.
+
+        The world's rows have `worth_learning`: the US$ that knowing the group would save on the
+        year's emissions, if the world then set one price on CO2.
+        """
         frame = self._frame("indices", "group")
         first = ["code", "group", "first_order", "total_order"]
         rest = [name for name in frame if name not in first + KEYS]
@@ -31,6 +39,22 @@ class DecompositionTables(SimulatedTables):
     def sector_summary(self) -> pd.DataFrame:
         """Each sector's share of the mean, and of the variance by its covariance with the total."""
         return self._frame("sectors", "sector").assign(unit=self.unit)
+
+    @property
+    def _bodies(self) -> dict[str, dict[str, Any]]:
+        """There are none unless several were named."""
+        return dict(described(self.tree, "bodies")) if "bodies" in self.tree else {}
+
+    @property
+    def _setting(self) -> str:
+        pool = wording.bodies(self._bodies) if self._bodies else self.config["damage"]
+        return describe_run(self.config | {"damage": pool})
+
+    def bodies(self) -> pd.DataFrame:
+        """Each body of evidence's weight, and each place's distribution under it."""
+        if not self._bodies:
+            raise InputError("This decomposition has one body of evidence: see summary().")
+        return self._frame("bodies", "evidence").assign(unit=self.unit)
 
     @cached_property
     def _leaders(self) -> pd.DataFrame:
@@ -60,17 +84,29 @@ class DecompositionTables(SimulatedTables):
             found.append(
                 f"{world.n_failed.max()} draws were not finite, and are left out of the indices."
             )
-        leaders = self._leaders[self._leaders.code.isin(self._headline_places())]
-        if unclear := leaders.code[leaders.rivals != ""].unique().tolist():
-            found.append(
-                f"For {', '.join(unclear)} the leading groups cannot be told apart with these "
-                "draws, under at least one rule. Use more --draws, or the steadier indices of ranks."
-            )
-        return found
+        return found + self._about_lead()
+
+    def _about_lead(self) -> list[str]:
+        """Only where it puts the headline in doubt. `leaders()` has the other places and rules."""
+        year, rule = headline_case(self.config)
+        at = {"code": WORLD, "year": year, "discount": rule}
+        rows = self.tree["indices"].to_dataset().sel(at).to_dataframe()
+        close = rows.total_order[rows.may_lead].sort_values(ascending=False)
+        if len(close) < 2 or not close.iloc[0]:
+            return []
+        shares = (f"{wording.unknown(str(name))} ({x:.0%})" for name, x in close.items())
+        return [
+            "The largest sources of the world’s uncertainty cannot be told apart with "
+            f"{self.config['draws']:,} draws: {wording.listed(shares)}. Their order is in doubt, "
+            "and more draws may settle it."
+        ]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {
+        tables = {
             "indices.csv": self.indices(),
             "summary.csv": self.summary(),
             "sectors.csv": self.sector_summary(),
         }
+        if self._bodies:
+            tables["bodies.csv"] = self.bodies()
+        return tables

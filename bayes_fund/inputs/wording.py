@@ -110,12 +110,45 @@ TOPICS = {
     "ozone": "Ozone from methane",
     "study": "Choice of study",
     "persistence": "How long an effect on growth lasts",
-    "climate_policy": "How much climate policy there will be",
+    "climate_policy": "Future climate policy",
     "start_year": "Observations up to 2024",
     "population_limits": "Limits on the loss of people",
     "tipping": "Tipping points",
     "lost_output": "Lost output is no gain",
     "regional_totals": "Regional losses fall on those exposed",
+}
+# Groups of parameters within a sentence, as what is unknown.
+UNKNOWNS = {
+    "abatement": "the cost of cutting emissions",
+    "agriculture": "the effect on farming",
+    "biodiversity": "the loss of species",
+    "climate_policy": "how much climate policy there will be",
+    "climate_response": "how strongly the climate responds",
+    "cooling": "the cost of air conditioning",
+    "damage_function": "the damage curve",
+    "diarrhoea": "the effect on diarrhoea",
+    "emission_intensity": "how clean output becomes",
+    "evidence": "which body of evidence on damages is right",
+    "forests": "the effect on forests",
+    "gas_cycles": "how long gases stay in the air",
+    "growth": "how fast incomes grow",
+    "growth_effect": "the effect of heat on growth",
+    "heat_and_cold": "the deaths from heat and cold",
+    "heating": "the saving on heating",
+    "labour": "the effect of heat on work",
+    "mortality": "the deaths from heat and cold",
+    "ozone": "the harm from ozone",
+    "persistence": "how long lost growth stays lost",
+    "population": "how fast populations grow",
+    "rffsp_trajectory": "which of RFF’s projections comes true",
+    "sea_level": "the cost of a rising sea",
+    "storms": "the harm from storms",
+    "study": "which of the rival studies is right",
+    "tipping_points": "what tipping points, such as permafrost, release",
+    "valuation": "the value of life and health",
+    "vector_borne": "the spread of vector-borne disease",
+    "warming_pattern": "where the warming falls",
+    "water": "the effect on water resources",
 }
 # Parameters that pages name. Any other is its identifier with spaces.
 PARAMETERS = {
@@ -211,6 +244,11 @@ def income_basis(name: str) -> str:
 def topic(name: str) -> str:
     """Of a sector, a group of parameters, or a step of a comparison."""
     return TOPICS.get(name) or spaced(name)
+
+
+def unknown(group: str) -> str:
+    """A group of parameters within a sentence. A user's own stands in quotation marks."""
+    return UNKNOWNS.get(group, f"“{topic(group)}”")
 
 
 def parameter(name: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from bayes_fund.analysis import worlds
 from bayes_fund.analysis.sobol import EVIDENCE
 from bayes_fund.engine import record
 from bayes_fund.engine.execution import Execution, session
@@ -97,11 +98,13 @@ def decompose(
                 work.compute(design.job, design.batches(), label)
                 guesses.append(work.simulator(design.job).best_guess())
         assumed = (x.job.experiment.damages.attributes.get("assumptions") for x in designs)
+        warming = designs[0].read(space, "temperature")
         attributes = record.run_attributes(
             "decomposition",
             first,
             line,
             model_runs=runs,
+            median_warming=worlds.median_warming(warming, first.options.last_year),
             assumptions="; ".join(filter(None, assumed)),
         )
         instead = _about_pool(experiments, weights, doubts) if several else {}

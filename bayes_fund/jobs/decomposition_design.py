@@ -38,7 +38,7 @@ class Design:
 
     def batches(self) -> list[Batch]:
         samples = [
-            (A, (), ("nscc", "nscc_sector", "emissions", FORM)),
+            (A, (), ("nscc", "nscc_sector", "emissions", "temperature", FORM)),
             (B, self.varying, ("nscc",)),
             *((group, (group,), ("nscc",)) for group in self.varying),
         ]

@@ -1,10 +1,9 @@
-"""What the commands print of a run and of a decomposition."""
+"""What the commands print of a run."""
 
 import pandas as pd
 
 from bayes_fund.analysis import liability
 from bayes_fund.analysis.base import SimulatedTables
-from bayes_fund.analysis.decomposition import DecompositionTables
 from bayes_fund.analysis.formats import describe_run, headline_case, with_supported_digits
 from bayes_fund.analysis.run import RunTables
 from bayes_fund.readers.places import WORLD
@@ -14,10 +13,10 @@ from bayes_fund.report.text import aligned
 LEADERS = 5
 
 
-def heading(result: SimulatedTables) -> str:
+def heading(result: SimulatedTables, setting: str | None = None) -> str:
     config = result.config
     fixed = ", ".join(f"{name}={value:g}" for name, value in result._interventions.items())
-    lines = [f"Social cost in {result.tree.attrs['unit']}: {describe_run(config)}"]
+    lines = [f"Social cost in {result.tree.attrs['unit']}: {setting or describe_run(config)}"]
     lines.append(result._world)
     if config.get("tax"):
         lines.append(
@@ -67,18 +66,3 @@ def run(result: RunTables) -> list[str]:
     leading = places.loc[size.nlargest(LEADERS).index]
     table = costs(result, pd.concat([rows[rows.code == WORLD], leading]))
     return [heading(result), table, *studies.printed(result)]
-
-
-def decomposition(result: DecompositionTables) -> list[str]:
-    year, rule = headline_case(result.config)
-    at = {"code": WORLD, "year": year, "discount": rule}
-    rows = result.indices().merge(pd.DataFrame([at])).sort_values("total_order", ascending=False)
-    shown = [
-        "first_order",
-        "total_order",
-        "total_order_low",
-        "total_order_high",
-        "rank_total_order",
-    ]
-    title = f"Shares of the variance of the world's cost ({year}, {rule}), with 90% intervals\n"
-    return [heading(result), title, aligned(rows[["group", *shown]], "{:z.3f}".format)]

@@ -1,4 +1,4 @@
-"""The figures and pages of a run and of a decomposition."""
+"""The figures and pages of a run."""
 
 from typing import Any
 
@@ -17,7 +17,9 @@ from bayes_fund.report.pages import Page
 from bayes_fund.storage.stored import described
 
 
-def _title(result: RunTables | DecompositionTables, subject: str, case: dict[str, object]) -> str:
+def case_title(
+    result: RunTables | DecompositionTables, subject: str, case: dict[str, object]
+) -> str:
     return f"{subject}: {result.config['gas']} emitted in {case['year']}, {case['discount']}"
 
 
@@ -39,7 +41,7 @@ def cost_map(
     unit = result.unit + (" per billion people" if per_head else "")
     label = f"{unit} (blue: gain, red: loss, grey: not modelled)"
     world_map(axes, views.place_of_country(result).map(values), label)
-    axes.set_title(_title(result, f"{style.STATISTICS[statistic]} cost", case))
+    axes.set_title(case_title(result, f"{style.STATISTICS[statistic]} cost", case))
     return figure
 
 
@@ -63,7 +65,7 @@ def distribution(
     axes.set(
         xlabel=f"{result.unit} (the outer 2% of draws may lie beyond the axis)", ylabel="% of draws"
     )
-    axes.set_title(_title(result, row["name"], case))
+    axes.set_title(case_title(result, row["name"], case))
     axes.legend()
     return figure
 
@@ -82,7 +84,7 @@ def sectors(
     paired_bars(axes, shown.rename(index=style.label, columns=style.STATISTICS))
     axes.set(
         xlabel=f"{result.unit} (a loss is positive)",
-        title=_title(result, result._places.name(code), case),
+        title=case_title(result, result._places.name(code), case),
     )
     return figure
 
@@ -107,26 +109,9 @@ def paths(result: RunTables, country: str = WORLD) -> Figure:
     return figure
 
 
-def indices(
-    result: DecompositionTables,
-    country: str = WORLD,
-    ranks: bool = False,
-    year: int | None = None,
-    discount: str | None = None,
-) -> Figure:
-    code, case = result._code(country), views.chosen_case(result, year, discount)
-    names = {("rank_" if ranks else "") + x: style.label(x) for x in ("total_order", "first_order")}
-    rows = views.select(result.indices(), code=code, **case).set_index("group")
-    rows = rows.sort_values(next(iter(names)), ascending=False)
-    figure, axes = canvas(7, 1.6 + 0.24 * len(rows))
-    errors = {text: (rows[f"{name}_low"], rows[f"{name}_high"]) for name, text in names.items()}
-    paired_bars(axes, rows[list(names)].rename(index=style.label, columns=names), errors)
-    axes.set_xlabel(f"Share of the variance{' of ranks' * ranks}, with 90% intervals")
-    axes.set_title(_title(result, result._places.name(code), case))
-    return figure
-
-
-def _context(result: SimulatedTables, rows: pd.DataFrame, data: dict[str, Any]) -> dict[str, Any]:
+def page_context(
+    result: SimulatedTables, rows: pd.DataFrame, data: dict[str, Any]
+) -> dict[str, Any]:
     year, rule = headline_case(result.config)
     rows = with_supported_digits(
         rows, ("mean", "premium", "unbounded_mean", "certainty_equivalent")
@@ -151,21 +136,14 @@ def _run_context(result: RunTables) -> dict[str, Any]:
         rows = rows.merge(result.diagnostics()).merge(
             result.certainty_equivalent(WORLD), how="left"
         )
-    context = _context(result, rows, payloads.run_payload(result))
+    context = page_context(result, rows, payloads.run_payload(result))
     statistic = "best_guess" if result.config["best_guess"] else "mean"
     leading = context["places"].sort_values(statistic, ascending=False).head(3)
     return context | {"leading": leading}
-
-
-def _decomposition_context(result: DecompositionTables) -> dict[str, Any]:
-    return _context(result, result.summary(), payloads.decomposition_payload(result))
 
 
 RUN = Page(
     "run.html",
     {"map": cost_map, "distribution": distribution, "sectors": sectors, "paths": paths},
     _run_context,
-)
-DECOMPOSITION = Page(
-    "decomposition.html", {"indices": indices, "sectors": sectors}, _decomposition_context
 )
