@@ -7,35 +7,22 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from bayes_fund.analysis import liability
+from bayes_fund.analysis import effects, liability
 from bayes_fund.analysis.evidence import JUDGEMENT, POOLED, EvidenceTables
 from bayes_fund.analysis.formats import describe_run, with_supported_digits
 from bayes_fund.analysis.run import RunTables
-from bayes_fund.bundled import table
 from bayes_fund.errors import InputError
+from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
 from bayes_fund.readers.words import shortened
-from bayes_fund.report import bar_charts, question_text, style, views
+from bayes_fund.report import bar_charts, country_outlook, question_text, style, views
 from bayes_fund.report.canvas import canvas
 from bayes_fund.report.evidence import body_bars
 from bayes_fund.report.pages import Page, write_page
 from bayes_fund.storage.stored import described
 
 # What keeps any result to two pages. The full report has the rest.
-MOST_BARS, MOST_CASES, MOST_CAUTIONS, MOST_LETTERS = 9, 6, 5, 260
-
-# For a reader who has not met our names.
-BODIES = {
-    "sectoral": "FUND's sectors",
-    "bma": "Tol's estimates, averaged",
-    "howard_sterner": "Howard and Sterner",
-    "give": "GIVE's sectors",
-    "coacch": "COACCH",
-    "kalkuhl_wenz": "Kalkuhl and Wenz",
-    "burke": "Burke and others",
-    POOLED: "Pooled",
-}
-EXTRAPOLATED = "warming goes past"
+MOST_BARS, MOST_CASES, MOST_CAUTIONS, MOST_LETTERS = 9, 4, 4, 240
 
 type Briefed = RunTables | EvidenceTables
 
@@ -45,7 +32,7 @@ def _central(result: Briefed) -> str:
 
 
 def _body(name: str) -> str:
-    return BODIES.get(name) or shortened(name, 24)
+    return shortened(wording.body(name), 40)
 
 
 def _parts(result: Briefed, code: str) -> pd.DataFrame:
@@ -64,7 +51,7 @@ def _chart(result: Briefed, code: str) -> Figure:
         bars = [x._replace(label=_body(x.label)) for x in body_bars(rows)]
     else:
         bars = bar_charts.intervals(rows, lambda row: shortened(style.label(row.sector), 24))
-    figure, axes = canvas(7, 0.6 + 0.21 * len(bars))
+    figure, axes = canvas(8, 0.55 + 0.19 * len(bars))
     bar_charts.draw(axes, bars, f"{result.unit} (a loss is positive)")
     return figure
 
@@ -77,7 +64,11 @@ def _owed(result: Briefed, code: str, case: dict[str, Any]) -> dict[str, Any] | 
         rows = liability.table(result, result._members(code))
     else:
         return None
-    rows = views.select(rows, **case)
+    # A liability may have a rule of its own in place of each of the result's.
+    rules = dict(zip(result.config["discount"], liability.rules_of(result.config), strict=True))
+    rows = views.select(rows, year=case["year"])
+    rows = rows[rows.discount.isin([case["discount"], rules[case["discount"]]])]
+    rows = rows[rows.discount == rows.discount.iloc[-1]]
     net = rows.iloc[-1]
     if not math.isfinite(net[_central(result)]):
         return None
@@ -88,31 +79,28 @@ def _owed(result: Briefed, code: str, case: dict[str, Any]) -> dict[str, Any] | 
         "row": shown.iloc[-1],
         "each": shown[_central(result)].iloc[:-1],
         "word": word,
+        "rule": liability.about_rules([net.discount]),
         "tonnes": f"{bar_charts.signed(net.emissions / per)} {prefix}tonnes",
     }
 
 
-def _cautions(result: Briefed, row: pd.Series, case: dict[str, Any]) -> list[str]:
+def _cautions(result: Briefed, row: pd.Series) -> list[str]:
     """Those about this place first."""
-    found, name, draws = [], row["name"], result.config["draws"]
-    if isinstance(result, RunTables) and not result.config["best_guess"]:
-        if views.select(result._diagnostics, code=row.code, **case).heavy_tail.any():
-            found.append(f"A few extreme draws decide the mean for {name}. Quote the median too.")
-        if row.n_bounded:
-            bound = result.config["bound"]
-            found.append(f"{row.n_bounded:,} of its {draws:,} draws were clipped at ±{bound:g}.")
+    found, name = [], wording.place(row["name"])
+    if isinstance(result, RunTables):
+        damages = [result.config["damage"]]
+        clauses = result._effects((row.code,), with_tail=not result.config["best_guess"])
+        found += effects.warning({name: clauses}, f"the figure for {name}")
+    else:
+        damages = list(result._bodies)
     if row.n_failed:
         found.append(f"{row.n_failed:,} of its draws failed, and are left out.")
-    if filled := table("countries").set_index("code").filled.dropna().get(row.code):
-        inputs = ", ".join(filled.replace(";", " ").split()).replace("_", " ")
-        found.append(f"The sources lack some data for {name}, so a rule filled them in: {inputs}.")
-    warnings = result.warnings
-    if (count := sum(EXTRAPOLATED in text for text in warnings)) > 1:
+    if filled := country_outlook.filled_inputs(row.code, damages):
         found.append(
-            f"{count} bodies of evidence are stretched past the warming that they rest on."
+            f"The sources lack some data for {name}, which were filled in from its neighbours or "
+            f"its region: {', '.join(filled)}."
         )
-        warnings = [text for text in warnings if EXTRAPOLATED not in text]
-    return [shortened(text, MOST_LETTERS) for text in (*found, *warnings)]
+    return [shortened(text, MOST_LETTERS) for text in (*found, *result.warnings)]
 
 
 def _context(result: Briefed, code: str) -> dict[str, Any]:
@@ -139,10 +127,11 @@ def _context(result: Briefed, code: str) -> dict[str, Any]:
         "share_of_cost": 100 * values[code] / values[WORLD] if values[WORLD] > 0 else 0.0,
         "share_of_people": 100 * people[code] / people[WORLD],
         "pieces": with_supported_digits(_parts(result, code)),
-        "cases": cases.assign(words=cases.discount.map(rules)),
+        "cases": cases,
         "more_cases": len(own) - len(cases),
         "owed": _owed(result, code, case),
-        "cautions": _cautions(result, now.loc[code], case),
+        "cautions": _cautions(result, now.loc[code]),
+        "outlook": country_outlook.context(result, code, case),
         "most_cautions": MOST_CAUTIONS,
         "remarks": shortened(question_text.remarks(result).replace("\n", ". "), MOST_LETTERS),
         "setting": describe_run(result.config),

@@ -60,9 +60,9 @@ class Sectors2026(Body):
         "effect on growth",
         checked="In part: deaths, Rode's labour, CIAM's coasts and energy, but not Moore's crops "
         "and labour. The fit to pyCIAM is about twice its source",
-        warming_limit=4.0,
-        beyond="the highest at which crops were estimated. The studies of deaths and labour reach "
-        "about 5 °C. Past these, their curves are extrapolated",
+        warming_limit=5.0,
+        beyond="about the highest in the studies of deaths and labour, which make most of the "
+        "cost. Past it, their curves are extrapolated, as are those of crops past 4 °C",
     )
 
     @property
