@@ -26,11 +26,9 @@ def models() -> pd.DataFrame:
 
 
 def countries() -> pd.DataFrame:
-    rows, more = (
-        table(name).set_index("code").fillna({"filled": ""}) for name in ("countries", GROUPS)
-    )
-    rows["filled"] = (rows.filled + " " + more.filled).str.strip()
-    return rows[["name", "region", "filled"]].reset_index()
+    lists = [table(name).filled.fillna("") for name in ("countries", GROUPS, "study_countries")]
+    filled = [" ".join(filter(None, own)) for own in zip(*lists, strict=True)]
+    return table("countries")[["code", "name", "region"]].assign(filled=filled)
 
 
 def parameters() -> pd.DataFrame:

@@ -22,7 +22,7 @@ from bayes_fund.report.pages import Page, write_page
 from bayes_fund.storage.stored import described
 
 # What keeps any result to two pages. The full report has the rest.
-MOST_BARS, MOST_CASES, MOST_CAUTIONS, MOST_LETTERS = 9, 4, 4, 240
+MOST_BARS, MOST_CASES, MOST_CAUTIONS, MOST_LETTERS = 9, 6, 5, 400
 
 type Briefed = RunTables | EvidenceTables
 
@@ -79,7 +79,7 @@ def _owed(result: Briefed, code: str, case: dict[str, Any]) -> dict[str, Any] | 
         "row": shown.iloc[-1],
         "each": shown[_central(result)].iloc[:-1],
         "word": word,
-        "rule": liability.about_rules([net.discount]),
+        "rule": wording.rule(net.discount, result.config["places"]),
         "tonnes": f"{bar_charts.signed(net.emissions / per)} {prefix}tonnes",
     }
 
@@ -90,7 +90,7 @@ def _cautions(result: Briefed, row: pd.Series) -> list[str]:
     if isinstance(result, RunTables):
         damages = [result.config["damage"]]
         clauses = result._effects((row.code,), with_tail=not result.config["best_guess"])
-        found += effects.warning({name: clauses}, f"the figure for {name}")
+        found += effects.warning({name: clauses}, name)
     else:
         damages = list(result._bodies)
     if row.n_failed:

@@ -110,8 +110,8 @@ def percent(x: float) -> str:
 
 
 def people(x: float) -> str:
-    """Two significant digits."""
-    return f"{float(f'{x:.2g}'):z,.0f}".replace("-", "−")
+    """Two significant digits, down to a tenth of a person."""
+    return f"{float(f'{x:.2g}'):z,.{1 if abs(x) < 9.95 else 0}f}".replace("-", "−")
 
 
 def _row(label: str, figures: pd.Series, origin: str = "", kind: str = "sector") -> dict[str, Any]:
@@ -200,5 +200,6 @@ def context(result: RunTables | EvidenceTables, code: str, case: dict[str, Any])
         "disagreements": _disagreements(found, _study_costs(result, code, case)),
         "equivalent_deaths": "carleton" in found.studies.index and "bressler" not in options.study,
         "percent": percent,
+        "has_coasts": "ciam" in found.studies.index and found.studies["mean"].loc["ciam"].any(),
         "people": people,
     }
