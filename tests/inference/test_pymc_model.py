@@ -1,5 +1,8 @@
 """PyMC is the model: its `nscc` is the engine's, and interventions reach it."""
 
+import multiprocessing
+import warnings
+
 import numpy as np
 import pymc as pm
 import pytensor
@@ -97,3 +100,23 @@ def test_jax_differentiates_it_as_pytensor_does():
     in_jax = get_jaxified_graph([sensitivity], [cost])
     ours = pt.grad(cost, sensitivity).eval({sensitivity: 3.0}, mode=PLAIN)
     assert jax.grad(lambda x: in_jax(x)[0])(3.0) == pytest.approx(ours, rel=1e-9)
+
+
+def test_a_forked_chain_gets_the_gradient_that_its_parent_does():
+    """As under pm.sample(cores=2, nuts_sampler="pymc"), whose chains inherit none of JAX's threads."""
+    options = {"model": "fund39n", "damage": "bma"}
+    model, values = bf.build_model(**options), draws.sample(prepare(options), range(1))
+    held = {model[name]: pt.constant(x[0]) for name, x in values.items()}
+    held[model["climate_sensitivity"]] = sensitivity = pt.dscalar()
+    cost = graph_replace(model["nscc_world"], held).sum()
+    gradient = pytensor.function([sensitivity], pt.grad(cost, sensitivity), mode=PLAIN)
+    expected, context = gradient(3.0), multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe()
+    chain = context.Process(target=lambda: theirs.send(gradient(3.0)))
+    with warnings.catch_warnings(action="ignore"):  # Python and JAX warn of any fork
+        chain.start()
+    try:
+        assert ours.poll(120) and ours.recv() == expected
+    finally:
+        chain.kill()
+        chain.join()

@@ -26,6 +26,9 @@ XLA_OPTIONS = {
 }
 POOL_SIZE = "PJRT_NPROC"
 _environment = threading.Lock()
+# A forked process, such as one of PyMC's chains, inherits programs but not their threads. To run one
+# or to free it would wait for those for ever, so it is set aside here, and loaded anew.
+_inherited: list[Any] = []
 
 
 def _single_core_client() -> Any:
@@ -46,7 +49,7 @@ def _single_core_client() -> Any:
 class XlaProgram:
     def __init__(self, code: Any, inputs: tuple[str, ...], outputs: tuple[str, ...]) -> None:
         self.code, self.inputs, self.outputs = code, inputs, outputs
-        self._idle = [self._load()]
+        self._idle, self._process = [self._load()], os.getpid()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return XlaProgram, (self.code, self.inputs, self.outputs)
@@ -61,6 +64,9 @@ class XlaProgram:
         self(dict(zip(self.inputs, map(np.zeros, shapes), strict=True)))
 
     def __call__(self, arrays: Arrays, distinct: int | None = None) -> Arrays:
+        if self._process != os.getpid():
+            _inherited.extend(self._idle)
+            self._idle, self._process = [], os.getpid()
         try:
             executable = self._idle.pop()
         except IndexError:
