@@ -82,7 +82,9 @@ class SocialCost(_Compiled):
     def values(self, *inputs: np.ndarray) -> list[np.ndarray]:
         return [self.model.forward(self.model.given(list(inputs)))["nscc"][0]]
 
-    def pullback(self, inputs: list[Tensor], outputs: list[Tensor], cotangents: list[Tensor]) -> Any:
+    def pullback(
+        self, inputs: list[Tensor], outputs: list[Tensor], cotangents: list[Tensor]
+    ) -> Any:
         # Compiled now, before any chain forks: JAX's compiler hangs in a forked process.
         _ = self.model.backward
         return Gradients(self.model)(*inputs, *cotangents, return_list=True)

@@ -57,12 +57,26 @@ class Distribution:
                 )
         if (self["lower"] >= self["upper"]).any():
             raise InputError("lower must be below upper")
+        if self.kind != "fixed":
+            self._check_finite()
         centre = self.mode()
         if ((centre < self["lower"]) | (centre > self["upper"])).any():
             raise InputError(
                 f"its best guess lies outside its bounds, {self['lower'].max():g} to "
                 f"{self['upper'].min():g}; give lower and upper to change them"
             )
+
+    def _check_finite(self) -> None:
+        with np.errstate(all="ignore"):
+            extremes = [self.quantile(np.full(self["lower"].shape, u)) for u in (1e-12, 1 - 1e-12)]
+            overflows = np.isinf([*extremes, self.mode()]).any()
+        if overflows and self.kind == "lognormal":
+            raise InputError(
+                "its values overflow. A lognormal's mu and sigma are those of the logarithm: "
+                "mu = ln(median)"
+            )
+        if overflows:
+            raise InputError("its values overflow. Check their scale")
 
     def mode(self) -> np.ndarray:
         """The best guess. That of a uniform distribution is its middle."""

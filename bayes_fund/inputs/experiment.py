@@ -16,8 +16,18 @@ from bayes_fund.dynamics.economy.abatement import Abatement
 from bayes_fund.dynamics.economy.system import Economy
 from bayes_fund.dynamics.structure import Layout, Structure
 from bayes_fund.errors import InputError, choose, collected_warnings
-from bayes_fund.inputs import abatement, climate, damages, economy, priors, scenarios, sectors
+from bayes_fund.inputs import (
+    abatement,
+    climate,
+    damages,
+    economy,
+    priors,
+    scenarios,
+    sectors,
+    slips,
+)
 from bayes_fund.inputs.discount import Rule, parse_rule
+from bayes_fund.inputs.horizon import about_horizon
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Joint, Part, Sources
 from bayes_fund.inputs.prices import price_level
@@ -58,6 +68,7 @@ class Experiment:
     rffsp: Trajectories | None
     doubts: tuple[str, ...] = ()  # about the options and the user's files
     pulse_scale: float = 1.0
+    warns_of_horizon: bool = True  # not where the job, and not the user, chose the emission years
     # By parameter, the stream that a decomposition's second sample takes in place of its own.
     second_streams: Mapping[str, str] = field(default_factory=dict)
 
@@ -71,7 +82,11 @@ class Experiment:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.doubts, *(warning for part in self.parts for warning in part.warnings)]
+        found = [*self.doubts, *(warning for part in self.parts for warning in part.warnings)]
+        if self.warns_of_horizon:
+            latest = YEAR_RANGE[self.options.places][1]
+            found += about_horizon(self.options, self.rules, self.planned, latest)
+        return found
 
     @property
     def national(self) -> bool:
@@ -210,10 +225,13 @@ def _assembled(options: Options, parts: list[Part[Any]], doubts: list[str]) -> E
     features = [options.places, *(word for part in parts for word in part.equations.needs)]
     unread = {name for part in parts for name in part.equations.unread}
     parameters = {name: p for name, p in priors.needed(features).items() if name not in unread}
-    parameters = priors.with_priors(parameters, options.priors)
+    declared, parameters = parameters, priors.with_priors(parameters, options.priors)
+    doubts = [*doubts, *slips.about_rates(_rules(options))]
+    doubts += slips.about_priors(declared, parameters, options.priors)
     if options.places == "countries" and options.impact_draws == "country":
         parameters = priors.drawn_by_country(parameters)
-    parameters = priors.with_settings(parameters, options.set, places)
+    unset, parameters = parameters, priors.with_settings(parameters, options.set, places)
+    doubts += slips.about_settings(unset, options.set)
     # A fit's rows and constants replace the declared priors, but never what the user has set.
     joints = []
     for part in parts:

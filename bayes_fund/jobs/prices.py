@@ -59,7 +59,7 @@ def _experiment(given: Mapping[str, Any]) -> Experiment:
     frames = {key: x for key in TABLE_OPTIONS if isinstance(x := given.get(key), pd.DataFrame)}
     untaxed = np.zeros((len(YEARS), len(countries().codes)))
     experiment = experiment_of(options.model_copy(update=chosen), frames | {"tax": untaxed})
-    return _with_rule_checked(experiment)
+    return _with_rule_checked(replace(experiment, warns_of_horizon=False))
 
 
 def _with_rule_checked(experiment: Experiment) -> Experiment:
