@@ -17,7 +17,7 @@ from bayes_fund.inputs.priors import declared
 from bayes_fund.inputs.scenarios import BASE_YEAR, EXPECTED, YEARS
 from bayes_fund.readers.opening.sheets import Source
 from bayes_fund.readers.places import countries
-from bayes_fund.readers.taxes import Path, read_taxes
+from bayes_fund.readers.taxes import Prices, read_taxes
 
 CURVES = {
     "models": "the cost curves of 17 detailed models",
@@ -94,17 +94,17 @@ def taxed(options: Options, tax: np.ndarray) -> Part[Abatement]:
     )
 
 
-def _yearly(path: Path, worth: dict[int | None, float]) -> np.ndarray:
+def _yearly(path: Prices, worth: dict[int | None, float]) -> np.ndarray:
     """Nothing before the first year, straight lines between, and the last price ever after."""
     years = sorted(path)
     dollars = [path[year].dollars * worth[path[year].dollar_year] for year in years]
     return np.interp(YEARS, years, dollars, left=0) * (YEARS > BASE_YEAR)
 
 
-def _by_country(paths: dict[str, Path], worth: dict[int | None, float]) -> tuple[np.ndarray, int]:
+def _by_country(paths: dict[str, Prices], worth: dict[int | None, float]) -> tuple[np.ndarray, int]:
     """Each country's own path, or that of its innermost group; and how many have one."""
     places = countries()
-    members = {code: set(places.members(code)) for code in paths}
+    members = {code: set(places.groups().get(code, [code])) for code in paths}
     yearly = {code: _yearly(path, worth) for code, path in paths.items()}
     tax, covered = np.zeros((len(YEARS), len(places.codes))), 0
     for k, country in enumerate(places.codes):
@@ -121,8 +121,8 @@ def _by_country(paths: dict[str, Path], worth: dict[int | None, float]) -> tuple
 
 
 def _from_table(options: Options, source: Source) -> Part[Abatement]:
-    own = [x[len(OWN) :] for x in options.select if x.casefold().startswith(OWN)]
-    paths = read_taxes(source, own, options.select)
+    beside = [name for name in ("population", "gdp") if getattr(options, name)]
+    paths = read_taxes(source, options.select, beside)
     stated = {x.dollar_year for path in paths.values() for x in path.values()}
     level = price_level(options.price_year)
     tax, covered = _by_country(paths, {x: level / price_level(x) if x else 1 for x in stated})

@@ -1,6 +1,5 @@
 """`appraise`: the present value of a schedule of emissions."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,15 +22,14 @@ from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.jobs.common import command_line, stored
 from bayes_fund.jobs.keywords import Table
 from bayes_fund.jobs.shared_draws import Drawn, by_run, frames_in, refuse, rooted
-from bayes_fund.readers.schedules import Schedule, columns_of, read_schedule
-from bayes_fund.readers.words import words
+from bayes_fund.readers.choosing.selection import Selection
+from bayes_fund.readers.schedules import Schedule, read_schedule
 from bayes_fund.results.appraisal import Appraisal
 from bayes_fund.storage.workspace import Workspace
 
 MOST_EXACT = 12  # years of one gas. A longer schedule takes a pulse every `SPACING` years
 SPACING = 5
 NEAR_HORIZON = 100  # years. A tonne emitted later loses much of its harm to the horizon
-FOR_ANOTHER_TABLE = re.compile(rf"\s*({'|'.join(TABLE_OPTIONS)})\s*:", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -84,18 +82,31 @@ def _schedule(file: Table, given: dict[str, Any]) -> tuple[Schedule, list[str], 
     A choice goes to the schedule if it has that column. With no other table, all do.
     """
     source = file if isinstance(file, pd.DataFrame) else Path(file)
-    select = (
-        [given["select"]] if isinstance(given.get("select"), str) else given.get("select") or []
-    )
-    others = [x for x in select if FOR_ANOTHER_TABLE.match(x)]
-    own = [x for x in select if x not in others]
-    if own and any(given.get(key) is not None for key in TABLE_OPTIONS):
-        held = columns_of(source)
-        others += [x for x in own if words(x.partition("=")[0]) not in held]
-        own = [x for x in own if x not in others]
+    others = [key for key in TABLE_OPTIONS if given.get(key) is not None]
+    selection = Selection.parse(given.get("select") or [], ["data", *others])
     with collected_warnings() as doubts:
-        schedule = read_schedule(source, own)
-    return schedule, doubts, others
+        schedule = read_schedule(source, selection)
+    return schedule, doubts, selection.left_over()
+
+
+def _in_time(schedule: Schedule, first: int) -> tuple[Schedule, list[str]]:
+    """Without the years before the model's `first`, and a warning that names them."""
+    early = sorted({year for tonnes in schedule.values() for year in tonnes if year < first})
+    if not early:
+        return schedule, []
+    kept = {
+        gas: {year: x for year, x in tonnes.items() if year >= first}
+        for gas, tonnes in schedule.items()
+        if max(tonnes) >= first
+    }
+    if not kept:
+        raise InputError(
+            f"The schedule starts in {early[0]}, and ends before this model's first year, {first}."
+        )
+    years = ", ".join(map(str, early)) if len(early) <= 4 else f"{early[0]} to {early[-1]}"
+    return kept, [
+        f"The schedule's emissions in {years} were left out: the model begins in {first}."
+    ]
 
 
 def _check_years(schedule: Schedule, base: object, options: Options) -> list[str]:
@@ -107,8 +118,6 @@ def _check_years(schedule: Schedule, base: object, options: Options) -> list[str
     ):
         raise InputError(f"--base-year must be a year from {first} to {last}, not {base!r}.")
     years = sorted({year for tonnes in schedule.values() for year in tonnes})
-    if years[0] < first:
-        raise InputError(f"The schedule starts in {years[0]}, before this model's first, {first}.")
     if years[-1] > last:
         raise InputError(
             f"The schedule runs to {years[-1]}, past the horizon, {last}. Shorten it, or give a "
@@ -184,7 +193,8 @@ def appraise(file: Table, *, base_year: int | None = None, **given: Any) -> Appr
     schedule, doubts, select = _schedule(file, given)
     options = resolve_options(given | {"select": select or None})
     base = Options().year[0] if base_year is None else base_year
-    doubts += _check_years(schedule, base, options)
+    schedule, early = _in_time(schedule, YEAR_RANGE[options.places][0])
+    doubts += early + _check_years(schedule, base, options)
     streams = {
         gas: Stream.of(options.model_copy(update={"gas": gas}), tonnes, int(base), frames_in(given))
         for gas, tonnes in sorted(schedule.items(), key=lambda x: (x[0] != "CO2", x[0]))

@@ -1,6 +1,7 @@
 """Countries, FUND's regions and groups, by any of the names that people use for them."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -8,20 +9,10 @@ from functools import cache
 import numpy as np
 
 from bayes_fund.bundled import table
-from bayes_fund.errors import InputError
+from bayes_fund.errors import InputError, warn
+from bayes_fund.readers.locating.aggregates import is_former
 from bayes_fund.readers.locating.names import country_code, key, suggestion
 from bayes_fund.readers.words import words
-
-__all__ = [
-    "GROUPS",
-    "REGIONS",
-    "WORLD",
-    "Places",
-    "countries",
-    "country_code",
-    "places_named",
-    "words",
-]
 
 WORLD = "WLD"
 REGIONS = {
@@ -49,6 +40,9 @@ GROUPS = {
     "G7": "CAN FRA DEU ITA JPN GBR USA",
     "G20": "ARG AUS BRA CAN CHN FRA DEU IND IDN ITA JPN KOR MEX RUS SAU ZAF TUR GBR USA",
 }
+# FUND's codes of regions that mean something else in the World Bank's tables.
+WORLD_BANKS = {"CHI": "the Channel Islands", "MAF": "St. Martin"}
+REST = re.compile(r"row|rest( of( the)? world)?|(all )?others?( countries)?")
 
 
 def unknown_place(name: str, groups: Iterable[str] = ()) -> InputError:
@@ -84,12 +78,17 @@ class Places:
         """The code of a place, a region, a group or the world."""
         known = {key(code): code for code in (*self.groups(), *self.codes)}
         known |= {key(full): code for code, full in REGIONS.items()} | {"world": WORLD}
+        if (code := key(name).upper()) in WORLD_BANKS and code not in self.codes:
+            warn(
+                f"'{name}' was taken for FUND's region {REGIONS[code]}, not for "
+                f"{WORLD_BANKS[code]}, as the World Bank uses it. For the region, write its name."
+            )
         if key(name) in known:
             return known[key(name)]
-        code = country_code(name)
-        if code in self.codes:
-            return str(code)
-        if code or name.upper() in GROUPS:
+        country = country_code(name)
+        if country in self.codes:
+            return str(country)
+        if country or name.upper() in GROUPS:
             raise InputError(
                 f"'{name}' is not among this model's {len(self.codes)} places. "
                 "See `bayes-fund list countries`."
@@ -147,6 +146,19 @@ class Places:
 def countries() -> Places:
     data = table("countries")
     return Places(tuple(data.code), tuple(data["name"]), tuple(data.region))
+
+
+def in_table(name: str) -> str | None:
+    """The code of a place in a user's table; "" if the model lacks it, and None if it is unknown."""
+    plain = words(name.rpartition("|")[2])
+    if plain in ("world", "global", "all countries", "owid wrl") or REST.fullmatch(plain):
+        return WORLD
+    if re.fullmatch(r"(the )?(eu|european union)( ?27)?( 2020)?", plain):
+        return "EU27"
+    try:
+        return countries().find(name)
+    except InputError:
+        return "" if country_code(name) or is_former(name) else None
 
 
 def places_named(kind: str) -> Places:

@@ -3,214 +3,186 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 from bayes_fund.errors import InputError, warn
-from bayes_fund.readers.labels.headers import YEAR_COLUMNS, year_in
+from bayes_fund.readers.choosing import overlaps
+from bayes_fund.readers.choosing.selection import Selection
+from bayes_fund.readers.entries import Reading, read_entries
+from bayes_fund.readers.labels.headers import GAS_COLUMNS, NAMING_COLUMNS, TOTAL
+from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.subjects import Subject
+from bayes_fund.readers.labels.units import GASES, MONEY, StatedUnit, kinds_in, objection
 from bayes_fund.readers.opening.sheets import Source
-from bayes_fund.readers.tables import Table, read_table
-from bayes_fund.readers.words import listed, words
+from bayes_fund.readers.words import words
 
-EXPECTED = "the columns year, gas and tonnes, or a column for each gas or for each year"
-GAS_COLUMNS = ("gas", "ghg", "greenhouse gas", "pollutant", "species", "substance", "variable")
-UNIT_COLUMNS = ("unit", "units")
-ALTERNATIVES = ("scenario", "alternative", "option", "case", "variant", "model", "pathway")
-AMOUNT = re.compile(
-    r"\b(amounts?|emissions?|values?|quantity|changes?|reductions?|cuts?|savings?)\b"
-)
-AVOIDED = re.compile(r"\b(reductions?|cuts?|savings?|saved|avoided|abated|abatement)\b")
-TOTAL = re.compile(r"(grand |sub ?)?total\b.*|sum|cumulative")
-GASES = {
-    "CO2": r"co ?2|carbon dioxide",
-    "CH4": r"ch ?4|methane",
-    "N2O": r"n ?2 ?o|nitrous oxide",
-    "SF6": r"sf ?6|sul(?:ph|f)ur hexafluoride",
-}
-EQUIVALENT = re.compile(
-    r"(?:co ?2|carbon dioxide) ?(?:e|eq|eqv|equiv|equivalents?)\b|\bghgs?\b|\bgwp"
-)
-# In tonnes. A unit may run into its gas, as in MtCO2.
-MASSES = {
-    r"short tons?|us tons?": 0.90718474,
-    r"long tons?": 1.0160469088,
-    r"lbs?|pounds?": 0.45359237e-3,
-    r"gt|pg|giga ?ton(?:ne)?s?": 1e9,
-    r"mt|mmt|tg|mega ?ton(?:ne)?s?": 1e6,
-    r"kt|gg|kilo ?ton(?:ne)?s?": 1e3,
-    r"kg|kilo ?grams?": 1e-3,
-    r"g|grams?": 1e-6,
-    r"t|ton(?:ne)?s?": 1.0,
-}
-MULTIPLES = {r"thousands?|1 ?000s?|000s?": 1e3, r"millions?|mn|mio|mln": 1e6, r"billions?|bn": 1e9}
-JOINED = re.compile(r"\b([kmg]?t|mmt|[kgtp]g)(co2\w*|ch4|n2o|sf6|c|n)\b")
-ELEMENTS = {"CO2": (r"c|carbon", 44 / 12), "CH4": (r"c", 16 / 12), "N2O": (r"n|nitrogen", 44 / 28)}
-FILLER = re.compile(r"\b(metric|of|in|per|year|yr|y|a|annum|annual|1|net)\b")
+AVOIDED = re.compile(r"\b(reductions?|cuts?|savings?|saved|avoided|abated|abatement|removals?)\b")
+AMOUNT = re.compile(rf"\b(amounts?|emissions?|values?|quantity|changes?)\b|{AVOIDED.pattern}")
+SUBSTANCES = (*GASES, "other gas", "basket", "equivalent", "element")
+PER_ELEMENT = {("CO2", "c"): 44 / 12, ("CH4", "c"): 16 / 12, ("N2O", "n"): 44 / 28}
+NAME_GAS = f"Name one of {', '.join(GASES)} in a column 'gas'."
+USE = "Give each year's amount in t, kt, Mt or Gt, and say which in its header."
 
 type Schedule = dict[str, dict[int, float]]  # tonnes of the gas itself, by gas and year
 
 
-@dataclass(frozen=True)
-class AmountLabel:
-    """What a header, or a cell of gases or units, says."""
-
-    gas: str | None
-    equivalent: bool
-    mass: float | None
-    multiple: float
-    rest: str
-
-    @classmethod
-    def of(cls, text: str) -> "AmountLabel":
-        rest = JOINED.sub(r"\1 \2", words(text))
-
-        def take(pattern: str) -> bool:
-            nonlocal rest
-            rest, count = re.subn(rf"\b(?:{pattern})\b", " ", rest)
-            return bool(count)
-
-        rest, equivalent = EQUIVALENT.subn(" ", rest)
-        gases = [gas for gas, pattern in GASES.items() if take(pattern)]
-        masses = [size for pattern, size in MASSES.items() if take(pattern)]
-        multiple = math.prod(size for pattern, size in MULTIPLES.items() if take(pattern))
-        mass = next((size for size in masses if size != 1), 1.0) if masses else None
-        gas = gases[0] if len(gases) == 1 else None
-        rest = " ".join([*FILLER.sub(" ", rest).split(), *(gases if len(gases) > 1 else [])])
-        return cls(gas, bool(equivalent), mass, multiple, rest)
-
-    @property
-    def is_amount(self) -> bool:
-        return bool(self.gas or self.equivalent or self.mass or AMOUNT.search(self.rest))
+def _is_amount(header: str) -> bool:
+    kinds = kinds_in(header)
+    is_named = AMOUNT.search(words(header)) or kinds & {*SUBSTANCES, "mass", "tonnes"}
+    return bool(is_named) and not kinds & set(MONEY) and not re.search(r"price|cost", words(header))
 
 
-def _is_header(keys: list[str]) -> bool:
-    if any(key in YEAR_COLUMNS for key in keys):
-        return any(AmountLabel.of(key).is_amount for key in keys)
-    return any(map(year_in, keys)) and any(key in GAS_COLUMNS for key in keys)
+EMISSIONS = Subject(
+    "the columns year, gas and tonnes, or a column for each gas or for each year",
+    _is_amount,
+    (*NAMING_COLUMNS, "sector", "category"),
+)
 
 
-def _amount_columns(table: Table, year: int | None, gas: int | None) -> list[int]:
-    if year is None:
-        return [at for at, name in enumerate(table.header) if year_in(name)]
-    labels = {
-        at: AmountLabel.of(name) for at, name in enumerate(table.header) if at not in (year, gas)
-    }
-    columns = [at for at, label in labels.items() if label.is_amount]
-    of_gases = [at for at in columns if labels[at].gas and not TOTAL.fullmatch(table.keys[at])]
-    if gas is None and of_gases and len({labels[at].gas for at in of_gases}) == len(of_gases):
-        known = (year, *of_gases, table.find(*UNIT_COLUMNS), table.find(*ALTERNATIVES))
-        if unread := [x for at, x in enumerate(table.header) if x and at not in known]:
-            warn(f"{table.source}: these columns were not valued: {listed(unread)}.")
-        return of_gases
-    if len(columns) != 1:
-        names = listed((table.header[at] for at in columns), quote="'") or "none"
-        raise InputError(f"{table.source} needs one column of amounts, and has: {names}.")
-    return columns
+def _size(unit: StatedUnit) -> Reading:
+    """The tonnes in one unit, by the nearest labels that say."""
+    stated = unit.nearest("mass", "scale")
+    masses = {x.size for x in stated if x.kind == "mass"}
+    scales = {
+        x.size for x in stated if x.kind == "scale"
+    } - masses  # 'Mt (millions)' repeats itself
+    size = min(masses, default=1.0) * min(scales, default=1.0)
+    is_loose = size != 1 and (unit.own("tonnes") or stated[0].label.role > Role.TITLE)
+    doubt = objection(
+        {
+            "was read as a million tonnes. For metric tons, write t": [
+                x for x in stated if x.text == "MT"
+            ],
+            "was taken for the unit": stated if is_loose and not unit.own("mass", "scale") else [],
+        }
+    )
+    if not stated and not unit.own("tonnes"):
+        doubt = "no label gives a unit, so the amounts were read as tonnes."
+    clash = stated if len(masses) > 1 or len(scales) > 1 else []
+    return Reading(size, fault=objection({"is one of two different units": clash}), doubt=doubt)
 
 
-def _meaning(header: str, gas: str, unit: str, where: str) -> tuple[str, float, bool]:
-    """The gas, the tonnes of it in one unit, and whether that is a CO2-equivalent."""
-    labels = [AmountLabel.of(text) for text in (header, gas, unit)]
-    equivalent = any(x.equivalent for x in labels)
-    gases = {x.gas for x in labels if x.gas}
-    if not equivalent and (len(gases) != 1 or (gas and not labels[1].gas)):
-        said = " and ".join(sorted(gases | {f"'{gas}'"} if gas and not labels[1].gas else gases))
+def _gas(unit: StatedUnit) -> Reading | None:
+    """Its factor is from tonnes of carbon or nitrogen. None is for a gas that the model lacks."""
+    named, elements = unit.nearest(*SUBSTANCES), unit.nearest("element")
+    gases = sorted(
+        {x.kind if x.kind in GASES else x.text for x in named if x.kind in (*GASES, "other gas")}
+    )
+    for name in unit.names:  # a column of gases may list any, in CO2-equivalents
+        is_gas = words(name.place).removeprefix("column ") in GAS_COLUMNS
+        if (
+            is_gas
+            and not kinds_in(name.text) & {*GASES, "basket", "equivalent"}
+            and not TOTAL.search(name.plain)
+        ):
+            gases = [name.text]
+            if not unit.nearest("equivalent"):
+                return Reading(key=name.text, fault=f"the gas is given as {name}. {NAME_GAS}")
+    is_equivalent = unit.nearest("equivalent") or (
+        not gases and any(x.kind == "basket" for x in named)
+    )
+    if not is_equivalent and any(x.kind == "other gas" for x in named):
+        return None
+    if not is_equivalent and (unit.nearest("of CO2") or (elements and not gases)):
+        gases = sorted({*gases, "CO2"})
+    if not is_equivalent and len(gases) != 1:
+        return Reading(fault=f"the gas is given as {' and '.join(gases) or 'nothing'}. {NAME_GAS}")
+    key = gases[0] if len(gases) == 1 else overlaps.BASKET
+    gas = "CO2" if is_equivalent else key
+    factor = (
+        PER_ELEMENT.get((gas, words(elements[0].text).removeprefix("as ")[0]), 0.0)
+        if elements
+        else 1.0
+    )
+    fault = objection({f"is no measure of {gas}": [] if factor else elements})
+    return Reading(factor, key, "CO2" if is_equivalent else "", fault)
+
+
+def _read(unit: StatedUnit) -> Reading | None:
+    """None for anything but emissions of a gas that can be valued."""
+    for name in [x for x in unit.names if x.place != "the header"]:
+        top, bar, _ = name.text.partition("|")
+        is_gas = words(name.place).removeprefix("column ") in GAS_COLUMNS
+        if (bar and not words(top).endswith("emissions")) or not (is_gas or _is_amount(name.text)):
+            return None
+    size, overruled = _size(unit), []
+    if unit.own("mass", "scale"):  # a title in another unit is about something else
+        overruled = [
+            x
+            for x in unit.terms
+            if x.kind == "mass" and x.label.role > Role.UNIT and x.size != size.factor
+        ]
+        unit = StatedUnit(x for x in unit.labels if x not in [y.label for y in overruled])
+    if unit.own(*MONEY) or not (gas := _gas(unit)):
+        return None
+    other = (
+        unit.own("derived", "percent") if unit.own("mass") else unit.nearest("derived", "percent")
+    )
+    fault = objection(
+        {
+            "makes it a running total, not a yearly amount": unit.nearest("running"),
+            "makes it a ratio, not an amount": unit.nearest("ratio") + unit.own("per mass"),
+            "is not understood, so we cannot read the unit": other + unit.unknown("mass"),
+        }
+    )
+    fault = fault or size.fault
+    titled = [x for x in overruled if x.label.role == Role.TITLE]
+    doubt = (
+        objection({"differs from the amounts' own unit, which was followed": titled}) or size.doubt
+    )
+    return replace(
+        gas,
+        factor=gas.factor * size.factor,
+        fault=f"{fault} {USE}" if fault else gas.fault,
+        doubt=doubt,
+    )
+
+
+def read_schedule(source: Source, select: Sequence[str] | Selection = ()) -> Schedule:
+    """Rows of one gas and year add up, where they cannot overlap."""
+    selection = select if isinstance(select, Selection) else Selection.parse(select, ["data"])
+    table = read_entries(source, EMISSIONS, selection, "data")
+    cells = table.dated().assign(reading=table.readings(_read))
+    # A total over several gases names none.
+    is_total = table.labels.map(lambda x: bool(TOTAL.search(words(x)))).any(axis=1)[cells.index]
+    is_nameless = cells.reading.map(lambda x: bool(x) and not x.key).astype(bool)
+    is_other = cells.reading.isna() | (is_total & is_nameless & ~is_nameless.all())
+    others, cells = cells[is_other], cells[~is_other]
+    if not len(cells):
+        where = table.where(others.index[0]) if len(others) else table.source
         raise InputError(
-            f"{where}: the gas is given as {said or 'nothing'}. Name one of {', '.join(GASES)} in a "
-            "column 'gas'."
+            f"{where}: no row is an amount of {', '.join(GASES)}. It has {table.titles(others)}."
         )
-    name = "CO2" if equivalent else gases.pop()
-    element, ratio = ELEMENTS.get(name, ("$^", 1.0))
-    as_element = any(re.search(rf"\b({element})\b", x.rest) for x in labels if x.mass)
-    if (unit and not labels[2].mass) or re.sub(rf"\b({element})\b", "", labels[2].rest).strip():
-        raise InputError(f"{where}: cannot read the unit '{unit}'. Write t, kt, Mt or Gt.")
-    brackets = (AmountLabel.of(x) for x in re.findall(r"[(\[]([^)\]]*)", header))
-    if any(x.rest for x in brackets) and not any(x.mass for x in labels):
-        raise InputError(f"{where}: cannot read the header's unit. Write t, kt, Mt or Gt.")
-    sizes = {(x.mass or 1) * x.multiple for x in labels if x.mass or x.multiple != 1}
-    if len(sizes) > 1 and words(header) in ("tonnes", "tons"):  # just the column's usual name
-        sizes -= {1.0}
-    if len(sizes) > 1:
-        raise InputError(f"{where}: the header and the row give different units. Keep one.")
-    return name, max(sizes, default=1.0) * (ratio if as_element else 1), equivalent
-
-
-def _rows(table: Table) -> list[int]:
-    for column in (at for at, key in enumerate(table.keys) if key in ALTERNATIVES):
-        held = list(dict.fromkeys(filter(None, (table.text(row, column) for row in table.rows))))
-        if len(held) > 1:
-            raise InputError(
-                f"{table.source} holds several values of '{table.header[column]}': {listed(held)}. "
-                f"Choose one, as in --select '{table.header[column]}={held[0]}'."
-            )
-    columns = range(len(table.header))
-    totals = [
-        row
-        for row in table.rows
-        if any(TOTAL.fullmatch(words(table.text(row, x))) for x in columns)
-    ]
-    if totals and len(totals) < len(table.rows):
-        warn(f"{table.source}: rows of totals were left out: {listed(map(str, totals))}.")
-        return sorted(table.rows.keys() - set(totals))
-    return list(table.rows)
-
-
-def _about_years(source: str, schedule: Schedule) -> None:
-    for gas, tonnes in schedule.items():
-        years = sorted(tonnes)
-        if len(years) > 2 and all((year - years[0]) % 5 == 0 for year in years):
+    if len(others):
+        warn(
+            f"{table.source}: not valued, as no amount of {', '.join(GASES)}: {table.titles(others)}."
+        )
+    cells = cells.assign(key=cells.reading.map(lambda x: x.key))
+    parts = [table.labels[name][cells.index] for name in overlaps.parts_of(table)]
+    cells = overlaps.addable(table, table.usable(cells, [cells.key, cells.year, *parts]))
+    schedule: Schedule = {}
+    for cell, reading, year, tonnes in cells[["reading", "year", "value"]].itertuples():
+        if not math.isfinite(tonnes):
+            raise InputError(f"{table.where(cell)}: the amount must be finite.")
+        by_year = schedule.setdefault(reading.valued_as or reading.key, {})
+        by_year[year] = by_year.get(year, 0.0) + tonnes
+    if any(x.valued_as for x in cells.reading):
+        warn(
+            f"{table.source} has CO2-equivalents, which were valued as that much CO2. They weigh gases by "
+            "warming over a fixed period, not by discounted harm, so give each gas in its own "
+            "tonnes if you can."
+        )
+    titles = [table.titles(cells), *(x.text for x in table.plan.context if x.role <= Role.TITLE)]
+    if AVOIDED.search(words(" ".join(titles))) and cells.value.max() > 0:
+        warn(
+            f"{table.source} seems to list cuts, but its positive amounts were valued as added "
+            "emissions. Write a cut as a negative amount."
+        )
+    for gas, by_year in schedule.items():
+        years = sorted(by_year)
+        if len(years) > 2 and all((year - years[0]) % 5 == 0 for year in years[1:]):
             warn(
-                f"{source} skips the years between {years[0]} and {years[1]}, and others, for {gas}. "
+                f"{table.source} skips the years between {years[0]} and {years[1]}, and others, for {gas}. "
                 "Only the years listed are valued: for a yearly flow, give every year a row."
             )
-
-
-def columns_of(source: Source) -> list[str]:
-    return read_table(source, _is_header, EXPECTED).keys
-
-
-def read_schedule(source: Source, select: Sequence[str] = ()) -> Schedule:
-    """Rows of one gas and year add up. A number without a unit is in tonnes."""
-    table = read_table(source, _is_header, EXPECTED, select)
-    year_column, gas_column = table.find(*YEAR_COLUMNS), table.find(*GAS_COLUMNS)
-    columns, rows = _amount_columns(table, year_column, gas_column), _rows(table)
-    amounts, unit_column = table.numbers(rows, columns), table.find(*UNIT_COLUMNS)
-    schedule: Schedule = {}
-    meanings, seen, repeated = {}, set(), []
-    for (row, column), amount in amounts.items():
-        header, where = table.header[column], table.where((row, column))
-        dated = header if year_column is None else table.text(row, year_column)
-        if not (year := year_in(dated)):
-            raise InputError(f"{table.where((row, year_column or 0))}: '{dated}' is not a year.")
-        texts = (
-            header * (dated != header),
-            table.text(row, gas_column),
-            table.text(row, unit_column),
-        )
-        if texts not in meanings:
-            meanings[texts] = _meaning(*texts, where)
-        gas, tonnes, _ = meanings[texts]
-        if not math.isfinite(amount * tonnes):
-            raise InputError(f"{where}: the amount must be finite.")
-        repeated += [f"{gas} in {year}"] * ((texts, year) in seen)
-        seen.add((texts, year))
-        by_year = schedule.setdefault(gas, {})
-        by_year[year] = by_year.get(year, 0.0) + amount * tonnes
-    if not schedule:
-        raise InputError(f"{table.source} has no amounts.")
-    blank = [str(row) for row in rows if not any((row, x) in amounts for x in columns)]
-    avoided = any(AVOIDED.search(words(header)) for header, _, _ in meanings)
-    doubts = {
-        f"has no amount in these rows, which count as nothing: {listed(blank)}": blank,
-        f"has several rows for {listed(repeated, 3)}, which were added up. To value only some, "
-        "use --select COLUMN=VALUE": repeated,
-        "has CO2-equivalents, which were valued as that much CO2. They weigh gases by warming over "
-        "a fixed period, not by discounted harm, so give each gas in its own tonnes if you can": any(
-            equivalent for _, _, equivalent in meanings.values()
-        ),
-        "seems to list cuts, but its positive amounts were valued as added emissions. Write a cut "
-        "as a negative amount": avoided and max(amounts.values()) > 0,
-    }
-    for doubt in (text for text, applies in doubts.items() if applies):
-        warn(f"{table.source} {doubt}.")
-    _about_years(table.source, schedule)
     return schedule

@@ -8,14 +8,17 @@ from functools import lru_cache
 LONGEST = 1000  # characters; the rest of a longer text is not read
 
 
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 @lru_cache(maxsize=2**16)
 def words(name: str) -> str:
     """Lower-case words, without accents or punctuation."""
-    name = name[:LONGEST]
-    if not name.isascii():
-        name = unicodedata.normalize("NFKD", name)
-        name = "".join(c for c in name if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", name.casefold().replace("&", " and ")))
+    plain = unaccented(name[:LONGEST]).casefold().replace("&", " and ")
+    return " ".join(re.findall(r"[^\W_]+", plain))
 
 
 def listed(items: Iterable[str], most: int = 8, quote: str = "") -> str:

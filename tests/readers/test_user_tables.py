@@ -189,6 +189,7 @@ def test_the_same_reader_serves_damage_estimates(tmp_path):
         "warming_c": np.arange(1.5, 6),
         "loss_pct": np.arange(1.25, 6),
         "weight": 1.0,
+        "method": "",
     }
     pd.testing.assert_frame_equal(read_estimates(str(path)), pd.DataFrame(expected))
 

@@ -1,11 +1,13 @@
 """The refusal of a file that holds several scenarios, variants or sheets, with the way on."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from bayes_fund.readers.choosing.selection import COLUMN, SHEET, Selection
+from bayes_fund.errors import warn
+from bayes_fund.readers.choosing.selection import COLUMN, SHEET
 from bayes_fund.readers.labels.plan import TablePlan
 from bayes_fund.readers.labels.roles import Role
 from bayes_fund.readers.opening.numbers import clean, text
@@ -14,7 +16,6 @@ from bayes_fund.readers.words import listed, words
 PAST = re.compile(r"\b(estimates?|histor\w+|observed|actual|past)\b")
 CENTRAL = re.compile(r"\b(medi(um|an)|ssp2|baseline|central|main)( variant)?$")
 ORDER = {Role.SCENARIO: 0, Role.ASIDE: 3, Role.NOTE: 4, None: 5}  # other labels are 1
-SAMPLE = 100_000  # cells
 
 
 def _texts(cells: pd.Series) -> np.ndarray:
@@ -41,7 +42,8 @@ def labels_of(
                 ranks[name] = ORDER.get(role, 1)
         if only is None:
             found[SHEET] = np.full(len(part), plan.grid.sheet, object)
-            headers = [x if plan.year is not None else "" for x in plan.grid.header]
+            dated = {k for k, x in plan.measures.items() if x.year}
+            headers = ["" if k in dated else x for k, x in enumerate(plan.grid.header)]
             found[COLUMN] = np.array(headers, object)[part.column]
         parts.append(pd.DataFrame(found, part.index))
     labels = pd.concat(parts).fillna("")
@@ -54,18 +56,36 @@ def is_past(labels: pd.DataFrame) -> pd.Series:
     return labels.isin(past).any(axis=1)
 
 
-def way_on(cells: pd.DataFrame, plans: list[TablePlan], selection: Selection, kind: str) -> str:
-    """What differs among `cells` of one country and year, and the option that chooses; or ""."""
-    if len(cells) > SAMPLE:
-        cells = cells.sort_values(["country", "year"], kind="stable").iloc[:SAMPLE]
-    labels, needed = labels_of(cells, plans), list[str]()
-    distinct = len(cells.drop_duplicates(["country", "year"]))
-    known = cells[["country", "year"]].set_axis([0, 1], axis=1)
-    value = pd.Series(pd.factorize(cells.cell)[0], cells.index, name=2)
+def are_rivals(source: str, cells: pd.DataFrame, keys: list[str], scenarios: pd.DataFrame) -> bool:
+    """Whether cells with the same `keys` come from different scenarios, and differ."""
+    labels = scenarios.loc[cells.index]
+    future = ~is_past(labels) & (labels != "").any(axis=1)
+    labels, cells = labels[future], cells[future]
+    if len(kinds := labels.drop_duplicates()) < 2:
+        return False
+    scenario = labels.groupby(list(labels)).ngroup()
+    overlap = cells.assign(scenario=scenario).groupby(keys)[["scenario", "cell"]].nunique()
+    if (overlap.scenario == 1).all():
+        names = (" ".join(row) for row in kinds.itertuples(index=False))
+        warn(
+            f"{source}: its rows are of different models or scenarios, and were read as one: "
+            f"{listed(names, quote="'")}. To keep one, use --select."
+        )
+    return bool((overlap > 1).all(axis=1).any())
+
+
+def way_on(
+    cells: pd.DataFrame, keys: list[str], labels: pd.DataFrame, option: Callable[[str, str], str]
+) -> str:
+    """The `labels` that tell apart `cells` with the same `keys`, and the option that chooses; or ""."""
+    labels, needed = labels.loc[cells.index], list[str]()
+    known = cells[keys].set_axis(range(len(keys)), axis=1)
+    distinct = len(known.drop_duplicates())
+    value = pd.Series(pd.factorize(cells.cell)[0], cells.index, name=-1)
     for name in labels:
-        finer = known.assign(**{name: labels[name]})
         if len(pd.concat([known, value], axis=1).drop_duplicates()) == distinct:
             break
+        finer = pd.concat([known, labels[name]], axis=1)
         if (count := len(finer.drop_duplicates())) > distinct:
             known, distinct, needed = finer, count, [*needed, name]
     if not needed:
@@ -74,5 +94,5 @@ def way_on(cells: pd.DataFrame, plans: list[TablePlan], selection: Selection, ki
     central = options.map(lambda x: bool(CENTRAL.search(words(x)))).sum(axis=1) - is_past(options)
     example = options.loc[central.idxmax()]
     differ = "; ".join(f"{name} ({listed(options[name], 30, quote="'")})" for name in needed)
-    typed = " ".join(selection.option(kind, name, example[name]) for name in needed)
+    typed = " ".join(option(name, example[name]) for name in needed)
     return f"The series differ in {differ}. Choose one, for example with {typed}"

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bayes_fund.errors import InputError
+from bayes_fund.errors import InputError, warn
+from bayes_fund.readers.labels.plan import TablePlan
 from bayes_fund.readers.opening.grids import Grid
 from bayes_fund.readers.words import listed, words
 
-TARGETS = ("population", "gdp", "data")
+TARGETS = ("population", "gdp", "tax", "data")
 SHEET, COLUMN = "sheet", "column"  # stand for a sheet's name, and for the header over the values
 
 
@@ -68,20 +69,34 @@ class Selection:
         """All that was chosen in `table`, as words."""
         return {words(value) for target, _, value in self.choices if target in ("", table)}
 
-    def apply(self, table: str, grids: list[Grid], measures: Collection[str] = ()) -> list[Grid]:
-        """Choices of one column add up, and those of different columns narrow each other.
+    def several(self, table: str) -> set[str]:
+        """The columns, as words, of which the user chose more than one value."""
+        names = [words(column) for target, column, _ in set(self.choices) if target in ("", table)]
+        return {name for name in names if names.count(name) > 1}
 
-        `measures` are the headers of the columns of values among which the user may choose.
-        """
+    def left_over(self) -> list[str]:
+        """The choices that found no column, as they were typed."""
+        rest = [choice for choice in self.choices if choice not in self.used]
+        return [f"{target}:{column}={value}".removeprefix(":") for target, column, value in rest]
+
+    def apply(self, table: str, plans: list[TablePlan]) -> list[TablePlan]:
+        """Choices of one column add up, and those of different columns narrow each other."""
+        plans = [plan for plan in plans if plan.measures] or plans[:1]
+        grids = [plan.grid for plan in plans]
+        measures = [x.grid.header[k] for x in plans for k, y in x.measures.items() if not y.year]
         self.columns += [name for grid in grids for name in grid.header if name]
         mine = [choice for choice in self.choices if choice[0] in ("", table)]
         for key in dict.fromkeys(words(column) for _, column, _ in mine):
             group = [choice for choice in mine if words(choice[1]) == key]
+            is_shared = len(self.tables) > 1 and not group[0][0]
+            if key in (SHEET, COLUMN) and is_shared and table in ("tax", "data"):
+                continue  # it is the population's or GDP's, unless it names this table
             narrowed = self._narrow(table, grids, group[0][1], [x[2] for x in group], measures)
             if narrowed is not None:
                 grids = narrowed
                 self.used |= set(group)
-        return grids
+        kept = {grid.source: grid for grid in grids}
+        return [replace(x, grid=kept[x.grid.source]) for x in plans if x.grid.source in kept]
 
     def _narrow(
         self, table: str, grids: list[Grid], name: str, wanted: list[str], measures: Collection[str]
@@ -103,6 +118,10 @@ class Selection:
             if not matching([value], [*held, *named]).any():
                 raise InputError(self._absent(table, grids[0], name, value, held or sheets))
         kept = {x for x, hit in zip(held, matching(wanted, held), strict=True) if hit}
+        if "" in held and "" not in kept and table in ("tax", "data"):
+            warn(
+                f"--select left out the rows with no {name}. If its cells were merged, fill them in."
+            )
         narrowed = [
             grid.only(np.array([x in kept for x in columns[k][1]], bool)[columns[k][0]])
             if k in columns
@@ -121,9 +140,10 @@ class Selection:
             message += f" To choose in one file only, write {self.option(table, name, held[0])}."
         return message
 
-    def check_used(self) -> None:
+    def check_used(self, table: str = "") -> None:
+        """With `table`, only the choices that can be for no other."""
         for choice in self.choices:
-            if choice not in self.used:
+            if choice not in self.used and (table in ("", choice[0]) or len(self.tables) == 1):
                 names = [name for name in self.columns if not name[0].isdigit()]
                 raise InputError(
                     f"--select {choice[1]}={choice[2]}: no {choice[0] or 'given'} table "

@@ -28,14 +28,15 @@ class TablePlan:
     book: Book
     places: list[int]  # the columns that say which country; codes before names
     year: int | None  # the column of years, in a long table
-    measures: dict[int, Measure]
-    roles: dict[int, Role]  # of the columns of labels
-    context: list[Label]  # what holds for the whole table
+    glosses: list[Gloss]
+    measures: dict[int, Measure] = field(default_factory=dict)
+    roles: dict[int, Role] = field(default_factory=dict)  # of the columns of labels
+    context: list[Label] = field(default_factory=list)  # what holds for the whole table
     place_type: int | None = None  # the column that tells countries from regions
     un_number: int | None = None  # the column of the UN's numbers for places
-    glosses: list[Gloss] = field(default_factory=list)
     no_country: str = ""  # a pattern for the publisher's codes of other places
     number: Callable[[str], Cell] | None = None  # undoes the publisher's way with numbers
+    unread: list[str] = field(default_factory=list)  # the headers of other columns of numbers
 
     def column(self, *keys: str) -> int | None:
         return next((self.grid.keys.index(key) for key in keys if key in self.grid.keys), None)
@@ -49,7 +50,8 @@ class TablePlan:
         for column, key in enumerate(self.grid.keys):
             if key in keys:
                 self.roles.pop(column, None)
-                self.roles |= {} if role is None else {column: role}
+                if role is not None:
+                    self.roles[column] = role
 
     def name_measures(self, glosses: dict[str, str]) -> None:
         """Of a long table's columns, these hold values, and mean this."""

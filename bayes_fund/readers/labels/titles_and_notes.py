@@ -1,6 +1,7 @@
 """Labels outside a table's columns: titles, rows of units, notes, and other sheets."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,8 +19,8 @@ EDGE_ROWS = 100  # at the end of a table, where notes are looked for
 MARKED = re.compile(r"\d[\d.,]* ?(?:[KMBT]R?|[a-rt-z]{1,4})")  # a number with a suffix or flag
 
 
-def take_notes(plan: TablePlan) -> None:
-    """Rows of words before the first country or after the last are units and notes."""
+def take_notes(plan: TablePlan, is_entry: Callable[[list[str]], bool] = lambda row: False) -> None:
+    """Rows of words before the first country or entry, or after the last, are units and notes."""
     grid, count = plan.grid, len(plan.grid.cells)
     keep = np.ones(count, bool)
     for rows in (range(min(count, 5)), range(count - 1, max(count - EDGE_ROWS, 0) - 1, -1)):
@@ -29,7 +30,9 @@ def take_notes(plan: TablePlan) -> None:
                 continue
             is_note = NOTE.match(row[0]) and not any(english_code(row[k]) for k in plan.places)
             has_data = any(is_number(row[k]) or MARKED.fullmatch(row[k]) for k in plan.measures)
-            if not is_note and (has_data or any(country_code(row[k]) for k in plan.places)):
+            if not is_note and (
+                has_data or is_entry(row) or any(country_code(row[k]) for k in plan.places)
+            ):
                 break
             keep[at] = False
             units = {k: row[k] for k in plan.measures if not is_missing(row[k])}

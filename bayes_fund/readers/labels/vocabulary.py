@@ -9,12 +9,8 @@ from bayes_fund.readers.words import LONGEST, words
 
 def _any(pattern: str, unspaced: str = "") -> re.Pattern[str]:
     """Whole words; or `unspaced` anywhere, for scripts that leave no spaces."""
-    return re.compile(rf"\b(?:{words_of(pattern)})\b" + (f"|{unspaced}" if unspaced else ""))
-
-
-def words_of(pattern: str) -> str:
-    """A pattern's Cyrillic as `words` leaves it."""
-    return pattern.replace("й", "и")
+    pattern = pattern.replace("й", "и")  # as `words` leaves it
+    return re.compile(rf"\b(?:{pattern})\b" + (f"|{unspaced}" if unspaced else ""))
 
 
 POPULATION = _any(
@@ -151,9 +147,7 @@ def spelt(text: str) -> str:
 class Says:
     """All that one text says. Nothing here depends on where the text stands."""
 
-    names: str = (
-        ""  # "population" or "gdp", if the text is a name for it or for a part or rate of it
-    )
+    names: str = ""  # "population" or "gdp", if it is a name for that, or for a part or rate of it
     mentions: frozenset[str] = frozenset()
     strange: bool = False  # a population with words that we do not know
     current: bool = False
@@ -175,10 +169,10 @@ class Says:
 MUTE = Says()
 
 
-def _scale(plain: str) -> float:
+def scale_of(plain: str) -> float:
     for pattern, multiple in MULTIPLES.items():
         if found := re.search(rf"\b(?:{pattern})s?\b", plain):
-            return multiple * _scale(found[0].split()[-1])
+            return multiple * scale_of(found[0].split()[-1])
     return next((scale for pattern, scale in SCALES.items() if pattern.search(plain)), 0.0)
 
 
@@ -225,7 +219,7 @@ def says(text: str) -> Says:
         or bool(AGES.search(plain) or AGE_RANGE.search(text[:LONGEST])),
         subgroup=bool(SUBGROUP.search(plain)),
         sector=bool(SECTOR.search(plain)),
-        scale=_scale(plain),
+        scale=scale_of(plain),
         dollars=bool(re.search(r"\b(?:usd?|u s)(?:\b|\d)", plain)),
         price_year=int(next(filter(None, dated.groups()))) if dated else 0,
         any_year=int(years[0]) if years else 0,

@@ -1,7 +1,9 @@
 """The publishers' layouts. A new one is a file here, and a line in `LAYOUTS`."""
 
+from bayes_fund.errors import InputError
 from bayes_fund.readers.labels import columns, headers
 from bayes_fund.readers.labels.plan import TablePlan
+from bayes_fund.readers.labels.subjects import Subject
 from bayes_fund.readers.layouts import (
     eurostat,
     gapminder,
@@ -45,16 +47,26 @@ def find_header(top: Top) -> int | None:
     return headers.find_bare_header(top) if found is None else found
 
 
-def plan_of(grid: Grid, book: Book) -> TablePlan:
-    layouts = [layout for layout in LAYOUTS if layout.recognises(grid.keys)]
-    glosses = [x.gloss for x in LAYOUTS if x.gloss and (x.travels or x in layouts)]
-    plan = columns.draft(grid, book, glosses)
-    for layout in layouts:
-        layout.amend(plan)
-    return plan
+def plans_of(book: Book, subject: Subject | None = None) -> list[TablePlan]:
+    """Of the book's tables that have rows. Without a `subject`, they hold population or GDP."""
+    plans = []
+    for grid in [_reshaped(x) for x in book.grids if len(x.cells)]:
+        layouts = [layout for layout in LAYOUTS if layout.recognises(grid.keys)]
+        glosses = [x.gloss for x in LAYOUTS if x.gloss and (x.travels or x in layouts)]
+        if subject:
+            plan = subject.draft(grid, book, glosses)
+        else:
+            plan = columns.draft(grid, book, glosses)
+            columns.find_labels(plan)
+        for layout in layouts:
+            layout.amend(plan)
+        plans.append(plan)
+    if not plans:
+        raise InputError(f"{book.grids[0].source} has a header but no rows.")
+    return plans
 
 
-def reshaped(grid: Grid) -> Grid:
+def _reshaped(grid: Grid) -> Grid:
     """With the columns that the user would say the table has."""
     for layout in LAYOUTS:
         if layout.reshape and layout.reshape[0](grid.keys):

@@ -9,7 +9,7 @@ MULTIPLIERS = {"0": "units", "1": "10^1", "2": "10^2", "3": "thousand", "4": "te
 MULTIPLIERS |= {"5": "hundred thousand", "6": "million", "9": "billion", "12": "trillion"}
 # From the cross-domain code lists, and those of national accounts.
 CODES = {
-    "measure": {"POP": "population", "GDP": "GDP"},
+    "measure": {"POP": "population", "GDP": "GDP", "GDPV": "GDP, constant prices"},
     "transaction": {"B1GQ": "GDP", "B1GQ_POP": "GDP per capita", "POP": "population"},
     "price base": {
         **dict.fromkeys(("V", "VQ"), "current prices"),
@@ -34,6 +34,9 @@ def _gloss(key: str, text: str) -> str | None:
     code = text.split(":")[0].removesuffix(".0")
     if key.startswith(("unit mult", "powercode")) and code.isdigit():
         return MULTIPLIERS.get(code, f"10^{code}")
+    measure, _, base = code.partition("_")  # B1GQ_V is GDP at current prices
+    if measure == "B1GQ" and base in CODES["price base"]:
+        return f"GDP, {CODES['price base'][base]}"
     return next((codes.get(code) for name, codes in CODES.items() if key.startswith(name)), None)
 
 

@@ -23,7 +23,7 @@ CODES = frozenset(
 )
 # One of these words makes a name a group.
 GROUP_WORDS = re.compile(
-    r"\b(world|global|total|tot|sum|wld|income|oecd\w?|eu ?\d*|ea ?\d*|eea ?\d*|efta|g ?\d\d?|"
+    r"\b(world|global|total|tot|sum|wld|income|oecd\w?|eu ?\d*|ea ?\d*|eea ?\d*|efta|g ?\d\d?[a-z]*|"
     r"euro|eurozone|european|ida|ibrd|small states|dividend|countries|economies|regions?|groups?|"
     r"areas|members?|not classified|fragile|r\d+\w*|owid|asian?|europe|oceania|caribbean|"
     r"middle east|sub ?saharan?|developed|developing|emerging|advanced|dependencies|other|rest|"
@@ -43,10 +43,10 @@ GEOGRAPHY = re.compile(
     r"australia|new|zealand|and|the|of| )+"
 )
 FORMER_OR_PART = re.compile(
-    r"ussr|u s s r|soviet union|(sfr |fr |socialist federal republic of )?yugoslavia?( sfr| fr)?|"
+    r"ussr|u s s r|soviet union|(sfr |fr |socialist federal republic of )?yugoslav(ia)?( sfr| fr)?|"
     r"czechoslovakia|serbia (and )?montenegro|netherlands antilles|belgium luxembourg|"
-    r"(east|west) germany|german democratic republic|germany (east|west)|de tot|"
-    r"(north|south|democratic) yemen|yemen (arab|people s|democratic|dem)\b.*|"
+    r"(east|west) germany|german democratic republic|germany (east|west|fr|nl)|.* former|de tot|"
+    r"(north|south|democratic) yemen|yemen (arab|ar rp|people s|democratic|dem)\b.*|"
     r"people s (democratic )?republic of yemen|(north|south) viet ?nam|ethiopia (pdr|and eritrea)|"
     r"pacific islands trust territory|austria hungary|.*\bzanzibar|somaliland|north(ern)? cyprus|"
     r"akrotiri and dhekelia|abkhazia|south ossetia|transnistria|nagorno karabakh|svalbard|"
@@ -55,11 +55,18 @@ FORMER_OR_PART = re.compile(
 )
 
 
+def is_former(name: str) -> bool:
+    """Or a part of a state."""
+    return bool(FORMER_OR_PART.fullmatch(words(name)))
+
+
 def is_aggregate(name: str) -> bool:
     """For a name that is no country's. One that misses a country's by a slip is not an aggregate."""
     plain = words(name)
-    if plain in CODES or FORMER_OR_PART.fullmatch(plain):
+    if plain in CODES or is_former(name) or GEOGRAPHY.fullmatch(plain):
         return True
-    if GEOGRAPHY.fullmatch(plain):
-        return True
+    if "|" in name or re.fullmatch(
+        r"[A-Z]+\d+[A-Z\d_]*", name
+    ):  # a model's region, or a code as EA17
+        return not misspelt(name.rpartition("|")[2])
     return bool(GROUP_WORDS.search(plain) or plain.startswith("africa ")) and not misspelt(name)

@@ -85,6 +85,10 @@ STYLES = frozenset(
         "special administrative region province"
     ).split()
 )
+DEPENDENCIES = re.findall(
+    r"\w+",
+    "ABW AIA ASM BMU CUW CYM FLK FRO GIB GLP GRL GUF GUM IMN MNP MSR MTQ MYT NCL PRI PYF REU SXM TCA VGB",
+)
 DIVIDED = {"korea": ("KOR", "PRK"), "congo": ("COG", "COD")}  # the second is the Democratic one
 
 
@@ -171,6 +175,17 @@ def country_code(name: str) -> str | None:
         codes = {country_code(part) for part in both.groups() if part}
         if len(codes) == 1 and None not in codes:
             return codes.pop()
+    model, _, region = name[:200].rpartition("|")
+    if model and not country_code(model):  # as scenario databases write a model's own regions
+        return country_code(region)
+    if owned := re.fullmatch(
+        r"([^,(]+)[,(](.+)", name[:200]
+    ):  # 'Aruba, Kingdom of the Netherlands'
+        territory, owner = country_code(owned[1].strip()), words(owned[2])
+        if territory in DEPENDENCIES and (
+            country_code(owner) or re.search("territor|crown", owner)
+        ):
+            return territory
     name = re.sub(r"(?<=[a-z)]{2}) ?(?:[(\[](?:\d\d?|[a-z])[)\]]|\d\d?/|[¹²³⁴⁵⁶⁷⁸⁹⁰]+)$", "", name)
     parts, (whole, cores) = _parts(name), _by_parts()
     if code := english_code(name) or whole.get(parts):

@@ -10,31 +10,33 @@ from bayes_fund.errors import InputError
 
 type Cell = str | float
 
-MISSING = {
-    "",
-    "..",
-    "...",
-    "…",
-    ".",
-    "-",
-    "–",
-    "—",
-    ":",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "<na>",
-    "--",
-    "---",
-    "no data",
-    "#n/a n/a",
-    "#nv",
-    "#n/d",
-}
+MISSING = frozenset(
+    [
+        "",
+        "..",
+        "...",
+        "…",
+        ".",
+        "-",
+        "–",
+        "—",
+        ":",
+        "na",
+        "n/a",
+        "n.a.",
+        "#n/a",
+        "nan",
+        "null",
+        "none",
+        "<na>",
+        "--",
+        "---",
+        "no data",
+        "#n/a n/a",
+        "#nv",
+        "#n/d",
+    ]
+)
 MINUS = str.maketrans("\u2212\u2013\u2012\u2011\u2010", "-----")
 FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type
 
@@ -50,6 +52,17 @@ def _pattern(decimal: str, separators: str) -> re.Pattern[str]:
 
 PATTERNS = {".": _pattern(".", ", '’"), ",": _pattern(",", ". '’")}
 PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
+
+
+WITH_UNIT = re.compile(
+    r"([-+−(]?) ?([A-Z]{0,3}[$£¥€]|[A-Z]{3} |)([-+−]?[\d.,' ]*\d)(?![eE][-+]?\d)(.*?)(\)?)"
+)
+
+
+class Shown(float):
+    """A workbook's number as its format shows it, with any sign or word that the format adds."""
+
+    unit = ""
 
 
 def clean(cell: object) -> Cell:
@@ -69,6 +82,19 @@ def is_number(cell: Cell) -> bool:
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in MISSING
+
+
+def with_unit(raw: object, undo: Callable[[str], Cell] | None) -> tuple[Cell, str]:
+    """A cell such as '$50' or '−3.1%', as its number and its unit. `undo` drops a publisher's flags."""
+    cell = clean(raw)
+    if undo and isinstance(cell, str):
+        cell = undo(cell)
+    if is_number(cell) or not (found := WITH_UNIT.fullmatch(str(cell))):
+        return cell, raw.unit if isinstance(raw, Shown) else ""
+    sign, before, number, after, bracket = found.groups()
+    if re.match(r"\W*\d|\W*$", before + after) and not re.search(r"[%$£¥€]", before + after):
+        return cell, ""  # a range, or a mark: no number
+    return sign + number + (bracket if sign == "(" else ""), f"{before} {after}".strip()
 
 
 def readings(text: str) -> dict[str, float]:

@@ -11,6 +11,7 @@ from typing import Any
 
 from bayes_fund.errors import InputError
 from bayes_fund.readers.opening.grids import Row, Sheet
+from bayes_fund.readers.opening.numbers import Shown
 
 # The library lays out every cell between a sheet's corners, filled or not.
 MAX_SHEET_SPAN = 20_000_000
@@ -44,6 +45,7 @@ class Survey:
     span: int = 0
     filled: int = 0
     errors: dict[int, dict[int, str]] = field(default_factory=dict)  # by row from 1, column from 0
+    formats: dict[int, dict[int, str]] = field(default_factory=dict)  # those that `_shown` heeds
 
     @property
     def is_mostly_empty(self) -> bool:
@@ -55,7 +57,39 @@ def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters.upper())))
 
 
-def _survey(xml: bytes) -> Survey:
+def _shown(cell: Any, style: str) -> Any:
+    """A number as its format shows it: 0.31 as 31%, 5e6 as 5 under '0,,', or 210 as £210."""
+    style = re.sub(r"[_*].|\[(?!\$)[^]]*]", "", style).split(";")[0]
+    signs = re.findall(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|([$£¥€])', style)
+    unit = " ".join("".join("".join(x) for x in signs).strip("+-() ").split())
+    code = re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", style)
+    commas = re.search(r"[0#](,+)(?![#0,])", code)
+    if type(cell) not in (int, float) or not (unit or commas or "%" in code):
+        return cell
+    size = 100.0 if "%" in code else 1.0
+    if commas and re.search(
+        r"[^\W\d]", unit
+    ):  # under '0,,"M"' the number shown is still the cell's
+        unit = re.sub(
+            r"(?i)\b(k|m|b|mn|bn|thousands?|millions?|billions?)\b|\b[kmg](?=t)", "", unit
+        )
+    elif commas:
+        size /= 1000 ** len(commas[1])
+    shown = Shown(f"{cell * size:.15g}")
+    shown.unit = "%" if "%" in code else unit
+    return shown
+
+
+def _styles(xml: bytes) -> dict[bytes, str]:
+    """The formats that change what a number says, by the index that cells know them by."""
+    codes = {"9": "0%", "10": "0.00%"}
+    codes |= {x.get("numFmtId", ""): x.get("formatCode", "") for x in _tags(xml, "numFmt")}
+    styles = _tags(xml.partition(b"cellXfs")[2].replace(b"xf/>", b"xf />"), "xf")
+    formats = [codes.get(x.get("numFmtId", ""), "") for x in styles]
+    return {b"%d" % k: x for k, x in enumerate(formats) if isinstance(_shown(1, x), Shown)}
+
+
+def _survey(xml: bytes, styles: dict[bytes, str] | None = None) -> Survey:
     rows = columns = filled = start = 0
     while start < len(xml):
         end = xml.find(b"<", start + 2**22) % (len(xml) + 1)
@@ -76,7 +110,12 @@ def _survey(xml: bytes) -> Survey:
     errors: dict[int, dict[int, str]] = {}
     for column, row, error in marked:
         errors.setdefault(int(row), {})[_column(column) - 1] = error.decode(errors="replace")
-    return Survey(rows * columns, filled, errors)
+    formats: dict[int, dict[int, str]] = {}
+    if styles:
+        styled = CELL + rb"""(?=[^<>]*\ss=["'](%b)["'])""" % b"|".join(styles) + PLACE
+        for style, column, row in re.findall(styled, xml):
+            formats.setdefault(int(row), {})[_column(column) - 1] = styles[style]
+    return Survey(rows * columns, filled, errors, formats)
 
 
 def _tags(xml: bytes, tag: str) -> list[dict[str, str]]:
@@ -106,9 +145,10 @@ def _surveys(archive: zipfile.ZipFile, source: str) -> dict[str, Survey]:
     if len(sheets) > MAX_SHEETS:
         raise InputError(f"{source} has more than the limit of {MAX_SHEETS:,} sheets.")
     surveys = {}
+    styles = _styles(archive.read(parts["xl/styles.xml"])) if "xl/styles.xml" in parts else {}
     for sheet in sheets:
         part = parts.get("xl/" + targets.get(sheet.get("id"), "").removeprefix("xl/"))
-        surveys[sheet.get("name", "")] = _survey(archive.read(part)) if part else Survey()
+        surveys[sheet.get("name", "")] = _survey(archive.read(part), styles) if part else Survey()
     return surveys
 
 
@@ -126,6 +166,7 @@ def _open_document(xml: bytes, source: str) -> dict[str, Survey]:
     for sheet in re.split(rb"(?=<table:table\s)", xml)[1:]:
         row = column = rows = columns = 0
         errors: dict[int, dict[int, str]] = {}
+        formats: dict[int, dict[int, str]] = {}
         tags = rb"<table:(?:covered-)?table-(row|cell)\b([^<>]*)>(?:\s*<text:p>([^<]*))?"
         for tag in re.finditer(tags, sheet):
             count = re.search(rb'-repeated="(\d{1,9})"', tag[2])
@@ -135,8 +176,13 @@ def _open_document(xml: bytes, source: str) -> dict[str, Survey]:
                 rows, columns = row, max(columns, column)
             if b'value-type="error"' in tag[2]:
                 errors.setdefault(row, {})[column - 1] = (tag[3] or b"#ERROR").decode()
+            if shown := re.search(rb'value-type="percentage"|:currency="(\w+)"', tag[2]):
+                style = f'0"{shown[1].decode()}"' if shown[1] else "0%"
+                formats.setdefault(row, {}).update(
+                    dict.fromkeys(range(column - min(repeats, 2000), column), style)
+                )
         surveys[_tags(sheet[:2000], "table")[0].get("name", "")] = Survey(
-            rows * columns, rows * columns, errors
+            rows * columns, rows * columns, errors, formats
         )
     if sum(survey.span for survey in surveys.values()) > MAX_SHEET_SPAN:
         raise InputError(_too_wide(source))
@@ -150,16 +196,19 @@ def _too_wide(what: str) -> str:
     )
 
 
-def _rows(sheet: Any, errors: dict[int, dict[int, str]]) -> Iterator[Row]:
+def _rows(sheet: Any, survey: Survey) -> Iterator[Row]:
     if sheet.start is None:
         return
     left = [""] * sheet.start[1]  # the library starts at the first row, but not the first column
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        if number in errors:
-            row = left + row + [""] * (max(errors[number]) + 1 - len(left) - len(row))
-            yield number, [errors[number].get(k, cell) for k, cell in enumerate(row)]
-        elif row.count("") < len(row):
-            yield number, left + row
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        row = left + cells
+        if formats := survey.formats.get(number):
+            row = [_shown(x, formats[k]) if k in formats else x for k, x in enumerate(row)]
+        if errors := survey.errors.get(number):
+            row += [""] * (max(errors) + 1 - len(row))
+            row = [errors.get(k, cell) for k, cell in enumerate(row)]
+        if row.count("") < len(row):
+            yield number, row
 
 
 def zipped_sheets(data: bytes, archive: zipfile.ZipFile, source: str) -> Iterator[Sheet]:
@@ -177,7 +226,7 @@ def zipped_sheets(data: bytes, archive: zipfile.ZipFile, source: str) -> Iterato
             raise InputError(f"Cannot read the workbook {source}: {error}.") from None
 
     def rows(name: str) -> Iterator[Row]:
-        return _rows(load(name), surveys.get(name, Survey()).errors)
+        return _rows(load(name), surveys.get(name, Survey()))
 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -192,7 +241,7 @@ def zipped_sheets(data: bytes, archive: zipfile.ZipFile, source: str) -> Iterato
         yield Sheet(where, name, dialects, is_spare=name in wide or not is_read)
 
 
-def _old_rows(sheet: Any, date_mode: int) -> Iterator[Row]:
+def _old_rows(sheet: Any, date_mode: int, styles: dict[int, str]) -> Iterator[Row]:
     import xlrd
 
     for at in range(sheet.nrows):
@@ -204,6 +253,8 @@ def _old_rows(sheet: Any, date_mode: int) -> Iterator[Row]:
                 row[k] = str(bool(row[k]))
             elif kind == xlrd.XL_CELL_DATE and 0 <= row[k] < 1e6:
                 row[k] = str(xlrd.xldate_as_datetime(row[k], date_mode).date())
+            elif styles and sheet.cell_xf_index(at, k) in styles:
+                row[k] = _shown(row[k], styles[sheet.cell_xf_index(at, k)])
         if row:
             yield at + 1, row
 
@@ -217,11 +268,15 @@ def old_sheets(data: bytes, source: str) -> Iterator[Sheet]:
             file_contents=data,
             logfile=io.StringIO(),
             on_demand=True,
+            formatting_info=True,
             ragged_rows=True,
             ignore_workbook_corruption=True,
         )
+        codes = {key: x.format_str or "" for key, x in book.format_map.items()}
+        formats = [codes.get(x.format_key, "") for x in book.xf_list]
+        styles = {k: x for k, x in enumerate(formats) if isinstance(_shown(1, x), Shown)}
         for name in book.sheet_names():
-            rows = partial(_old_rows, book.sheet_by_name(name), book.datemode)
+            rows = partial(_old_rows, book.sheet_by_name(name), book.datemode, styles)
             yield Sheet(f"{source} (sheet '{name}')", name, {"": rows})
             book.unload_sheet(name)
     except Exception as error:  # a damaged file raises whatever its parser trips over

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError, warn
+from bayes_fund.readers.labels.roles import Role
 from bayes_fund.readers.labels.vocabulary import says
 from bayes_fund.readers.places import countries
 from bayes_fund.readers.series.faults import NOUNS, OTHER
@@ -27,8 +28,12 @@ def _population_unit(meaning: Meaning, seen: Figures) -> Unit:
     ratio = seen.ratio("people").median()
     # The first of equals wins, and so does the hint where the scenario has nothing to compare.
     unit = min((meaning.hinted, meaning.unit), key=lambda x: abs(np.log(ratio * (x.scale or 1))))
-    if meaning.suspicion and not WHOLE < ratio * (unit.scale or 1) < 1.5:
-        raise InputError(str(meaning.suspicion))
+    size = ratio * (unit.scale or 1)
+    # A table that is right but for a factor of a thousand lacks its unit, whatever a note says.
+    lacks_unit = any(WHOLE < size * scale < 1.5 for scale in (1e3, 1e6))
+    suspicion = None if WHOLE < size < 1.5 else meaning.suspicion
+    if suspicion and (suspicion.label.role == Role.UNIT or not lacks_unit):
+        raise InputError(str(suspicion))
     return unit
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.units import StatedUnit
 from bayes_fund.readers.labels.vocabulary import HARMLESS, OTHER_SUBJECTS
 from bayes_fund.readers.series.faults import (
     INFLATION,
@@ -15,6 +16,7 @@ from bayes_fund.readers.series.faults import (
     loose_fault,
     own_fault,
 )
+from bayes_fund.readers.words import words
 
 UNLABELLED = 2  # the tier of a series that none of its own labels names
 PLAIN_POPULATION = re.compile(
@@ -160,6 +162,11 @@ def interpret(kind: str, labels: Sequence[Label], chosen: Collection[str]) -> Me
         faults += [inflation] if inflation else []
     else:
         unit = replace(unit, dollar_year=0)
+        for term in StatedUnit(own).own("unknown"):
+            if term.label.role == Role.UNIT and not HARMLESS.fullmatch(words(term.text)):
+                suspicions.append(
+                    Fault(term.label, f"has a word that is no unit of people: '{term.text}'.")
+                )
     if tier >= UNLABELLED:
         doubt = doubt or _foreign_subject(kind, loose)
     if tier > UNLABELLED and (other := _foreign_title(kind, loose)):

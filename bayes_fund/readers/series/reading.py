@@ -1,31 +1,31 @@
 """Population or GDP by country and year, from any table that the layouts or the general reader know."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from bayes_fund.errors import InputError, warn
+from bayes_fund.errors import InputError
 from bayes_fund.readers import layouts
 from bayes_fund.readers.choosing import alternatives
 from bayes_fund.readers.choosing.selection import Selection
 from bayes_fund.readers.labels import headers
 from bayes_fund.readers.labels.plan import TablePlan
 from bayes_fund.readers.labels.roles import Role
-from bayes_fund.readers.locating.names import english_code
 from bayes_fund.readers.opening import numbers
 from bayes_fund.readers.opening.grids import Book, Budget, read_book
 from bayes_fund.readers.opening.sheets import Source, open_sheets
 from bayes_fund.readers.places import countries
 from bayes_fund.readers.series.meaning import Meaning
 from bayes_fund.readers.series.melting import MAX_VALUES, melt
-from bayes_fund.readers.words import listed
 
 EXPECTED = (
     "a column of countries (country, code, iso3 or region) and either a column for each year, or "
     "a 'year' column beside one named '{}' or 'value'"
 )
 WHEN = ["country", "year"]
+SAMPLE = 100_000  # cells that are enough to tell how series differ
 
 
 @dataclass(frozen=True)
@@ -58,43 +58,24 @@ def open_book(source: Source) -> Book:
     return read_book(open_sheets(source), layouts.find_header, Budget())
 
 
-def _no_table(name: str, book: Book, kind: str) -> InputError:
-    rows = [row for tops in book.others.values() for top in tops for row in top if len(row) > 1]
-    dated = [row for row in rows if headers.has_years(row)]
-    if any(len(cell) > 2 and english_code(cell) for row in dated for cell in row[1:]):
-        return InputError(
-            f"{name} has years but no column of countries: they run across. Transpose it, so that "
-            "each country has a row."
-        )
-    if dated or sum(bool(headers.year_in(row[0])) for row in rows) > 1:
-        return InputError(
-            f"{name} has years but no column of countries. Add one named 'country', with a name "
-            "or ISO code on every row."
-        )
-    return InputError(
-        f"{name} has no header row that can be used. It needs {EXPECTED.format(kind)}."
-    )
-
-
 def selected(name: str, book: Book, kind: str, selection: Selection) -> list[TablePlan]:
     """The book's tables, with the rows that the user chose."""
     if not book.grids:
-        raise _no_table(name, book, kind)
-    plans = [layouts.plan_of(layouts.reshaped(x), book) for x in book.grids if len(x.cells)]
+        reason = headers.why_no_header(book, EXPECTED.format(kind), needs_countries=True)
+        raise InputError(f"{name} {reason}")
+    plans = [plan for plan in layouts.plans_of(book) if plan.places and len(plan.grid.cells)]
     if not plans:
-        raise InputError(f"{book.grids[0].source} has a header but no rows.")
-    if not (plans := [plan for plan in plans if plan.places and len(plan.grid.cells)]):
         raise InputError(f"{name} has no column of countries' names or ISO codes. Add one.")
-    plans = [plan for plan in plans if plan.measures] or plans[:1]
-    measures = [x.grid.header[k] for x in plans if x.year is not None for k in x.measures]
-    kept = {x.source: x for x in selection.apply(kind, [x.grid for x in plans], measures)}
-    return [replace(x, grid=kept[x.grid.source]) for x in plans if x.grid.source in kept]
+    return selection.apply(kind, plans)
 
 
 def _several(table: LongTable, cells: pd.DataFrame, selection: Selection) -> InputError:
     """`cells` give some country more than one value for a year."""
     cells = cells[cells.duplicated(WHEN, keep=False)]
-    if way := alternatives.way_on(cells, table.plans, selection, table.kind):
+    if len(cells) > SAMPLE:
+        cells = cells.sort_values(WHEN, kind="stable").iloc[:SAMPLE]
+    labels = alternatives.labels_of(cells, table.plans)
+    if way := alternatives.way_on(cells, WHEN, labels, partial(selection.option, table.kind)):
         return InputError(f"{table.source} has more than one series of {table.kind}. {way}")
     distinct = cells.drop_duplicates([*WHEN, "cell"])
     later = [*distinct.index[distinct.duplicated(WHEN)], cells.index[-1]][0]
@@ -103,24 +84,6 @@ def _several(table: LongTable, cells: pd.DataFrame, selection: Selection) -> Inp
         f"{table.where(later)}: {table.code(later)} already has another value for "
         f"{cells.year[later]} ({table.where(first).removeprefix(table.source + ', ')}). Keep one."
     )
-
-
-def _check_scenarios(table: LongTable, selection: Selection) -> None:
-    labels = alternatives.labels_of(table.cells, table.plans, only=Role.SCENARIO)
-    future = ~alternatives.is_past(labels) & (labels != "").any(axis=1)
-    labels, cells = labels[future], table.cells[future]
-    if len(kinds := labels.drop_duplicates()) < 2:
-        return
-    scenario = labels.groupby(list(labels)).ngroup()
-    overlap = cells.assign(scenario=scenario).groupby(WHEN)[["scenario", "cell"]].nunique()
-    if (overlap > 1).all(axis=1).any():
-        raise _several(table, table.cells, selection)
-    if (overlap.scenario == 1).all():
-        names = (" ".join(row) for row in kinds.itertuples(index=False))
-        warn(
-            f"{table.source}: its rows are of different models or scenarios, and were read as one: "
-            f"{listed(names, quote="'")}. To keep one, use --select."
-        )
 
 
 def _disagree(cells: pd.DataFrame) -> bool:
@@ -173,7 +136,9 @@ def read_series(
         name, kind, melted.cells, melted.meanings, plans, melted.listed, melted.left_out
     )
     if len(table.cells):
-        _check_scenarios(table, selection)
+        scenarios = alternatives.labels_of(table.cells, plans, only=Role.SCENARIO)
+        if alternatives.are_rivals(name, table.cells, WHEN, scenarios):
+            raise _several(table, table.cells, selection)
         cells = _preferred(table, selection, first_year)
         parsed = _parsed(table, cells.drop_duplicates([*WHEN, "meaning", "cell"]))
         scales = np.array([x.hinted.scale or 1.0 for x in table.meanings])
