@@ -21,6 +21,7 @@ from bayes_fund.storage.stored import described
 
 DIMS = ("code", "gas", "year", "discount", "evidence")
 STATISTICS = ("mean", "mcse", "q05", "q50", "q95")
+KEPT = (*STATISTICS, "n_failed", "share_bounded")  # the last is the share of draws with a clip
 ACROSS_EXPERTS = {"lowest": 0.0, "q05": 0.05, "q50": 0.5, "q95": 0.95, "highest": 1.0}
 
 

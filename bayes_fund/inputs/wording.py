@@ -5,7 +5,8 @@ such as a folder or an added sector, and is shown as they wrote it.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from bayes_fund.readers.places import places_named
 
@@ -14,7 +15,7 @@ POOLED = "pooled"
 # Each reads as a name, in a menu or after "under". Those that start with "The" are lowered in a
 # sentence by `in_sentence`.
 BODIES = {
-    POOLED: "All the evidence, pooled",
+    POOLED: "All evidence pooled",
     "sectoral": "FUND’s sectors",
     "give": "GIVE’s sectors",
     "sectors2026": "Recent sector studies",
@@ -27,6 +28,7 @@ BODIES = {
     "howard_sterner": "Howard and Sterner (2017)",
     "nordhaus_yang": "Nordhaus and Yang (1996)",
     "weitzman2012": "Weitzman (2012)",
+    "tol_linear_elastic": "Tol’s two lines, with an income elasticity",
 }
 STUDIES = {
     "carleton": "Carleton and others (2022)",
@@ -161,8 +163,50 @@ PARAMETERS = {
     "study_of_coasts": "Choice between the studies of coasts",
     "growth_persistence": "Share of an effect on growth that lasts another year",
 }
+# The keys of a recipe, as a comparison names them. Any other is its identifier with spaces.
+OPTIONS = {
+    "abatement": "Cost of cuts",
+    "bound": "Cap on a country’s cost",
+    "climate": "Climate’s parameters",
+    "damage": "Evidence on damages",
+    "discount": "Discounting",
+    "emission_model": "Emissions per unit of output",
+    "epa_income": "Income in EPA’s rule",
+    "growth": "Uncertainty of growth",
+    "impact_draws": "Damages are drawn",
+    "impact_warming": "Damages follow the warming of",
+    "last_year": "Horizon",
+    "pulse": "The extra tonne",
+    "rffsp": "RFF’s projections",
+    "scrambles": "Independent sets of draws",
+    "sectors": "Added sectors",
+    "tipping": "Tipping points",
+    "valuation": "Losses are valued",
+}
+CHOICES = {
+    "abatement": {"models": "17 detailed models", "dice": "DICE-2023"},
+    "climate": {"posterior": "fitted to the record", "prior": "not fitted"},
+    "climate_model": {
+        "one_box": "FUND’s single layer",
+        "two_layer": "two layers, with FUND’s gas cycles",
+        "coupled": "two layers, with a coupled carbon cycle",
+    },
+    "emission_model": {"fund": "FUND’s", "marker": "the scenario’s"},
+    "emissions": {"not set": "without climate policy"},
+    "epa_income": {"gross": "before damages", "net": "net of damages"},
+    "exposure": {"fund": "FUND’s"},
+    "extrapolation": {"form": "along the curve", "line": "along a straight line"},
+    "growth": {"posterior": "fitted to the record", "fund": "FUND’s"},
+    "impact_draws": {"region": "by region", "country": "by country"},
+    "impact_warming": {"world": "the world", "region": "the region"},
+    "pulse": {"finite": "a second run", "tangent": "a derivative"},
+    "regional_totals": {"income": "shared by income", "exposure": "shared by exposure"},
+    "sampling": {"sobol": "evenly spread", "random": "independent"},
+    "valuation": {"own_run": "on incomes with the tonne", "base_run": "on incomes without it"},
+}
+SWITCHES = {"True": "yes", "False": "no", "": "none"}
 # The first words of labels that are no proper names, and so are lowered within a sentence.
-COMMON_STARTS = ("The ", "All ", "Recent ", "Emissions ")
+COMMON_STARTS = ("The ", "All ", "Recent ", "Emissions ", "Converging ")
 CHANGE_OF_RULE = re.compile(r"(.+) to (\w+\s*:.+)")  # as `compare` pairs them
 WITH_ARTICLE = re.compile(
     r"^(United|Bahamas|Comoros|DR|Gambia|Isle|Maldives|Netherlands|Philippines)\b|(Islands|Republic)$"
@@ -178,6 +222,11 @@ def spaced(name: str) -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def lowered(label: str) -> str:
+    """A label without proper names, within a sentence. An abbreviation keeps its capitals."""
+    return label if label[:2].isupper() else label[:1].lower() + label[1:]
 
 
 def in_sentence(label: str) -> str:
@@ -231,9 +280,15 @@ def scenario(name: str) -> str:
     return SCENARIOS[name]
 
 
+def ssp(name: str) -> str:
+    """As the IPCC writes it: "ssp245" is "SSP2-4.5"."""
+    path = EMISSION_PATH.fullmatch(name)
+    return f"SSP{path[1]}-{path[2]}.{path[3]}" if path else name.upper()
+
+
 def emissions(name: str) -> str:
-    if path := EMISSION_PATH.fullmatch(name):
-        return f"Emissions of SSP{path[1]}-{path[2]}.{path[3]}"
+    if EMISSION_PATH.fullmatch(name):
+        return f"Emissions of {ssp(name)}"
     return EMISSIONS.get(name, name)
 
 
@@ -253,6 +308,27 @@ def unknown(group: str) -> str:
 
 def parameter(name: str) -> str:
     return PARAMETERS.get(name) or spaced(name)
+
+
+def option_value(key: str, value: str) -> str:
+    """Of a recipe's key, from the value as text."""
+    labels = {"damage": body, "emissions": emissions}
+    tables = {"scenario": SCENARIOS, "income_basis": INCOME_BASES, "study": STUDIES} | CHOICES
+    named = tables.get(key, {}) | SWITCHES
+    if value not in named and key in labels:
+        return in_sentence(labels[key](value))
+    return " and ".join(named.get(part, part) for part in value.split(" and "))
+
+
+def setting(config: Mapping[str, Any], with_body: bool = True) -> str:
+    """What a result was run with, to follow "it is"."""
+    parts = [in_sentence(recipe(config["model"]))]
+    if with_body:
+        parts.append(f"with damages from {in_sentence(body(config['damage']))}")
+    if config["scenario"]:
+        parts.append(f"on the scenario “{scenario(config['scenario'])}”")
+    size = "at the best guess only" if config["best_guess"] else f"in {config['draws']:,} draws"
+    return ", ".join([*parts, size])
 
 
 def place(name: str) -> str:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayes_fund.analysis import statistics
-from bayes_fund.analysis.atlas import DIMS, opening_year, summarise, with_world
+from bayes_fund.analysis import cautions, effects, statistics
+from bayes_fund.analysis.atlas import DIMS, KEPT, opening_year, summarise, with_world
 from bayes_fund.analysis.base import scrambles_of
+from bayes_fund.analysis.worlds import MEDIAN_WARMING
 from bayes_fund.dynamics.costs_by_rule import COST, costs_by_rule
 from bayes_fund.engine import record
 from bayes_fund.engine.execution import Execution, Session, session
@@ -111,7 +112,7 @@ def _means(runs: list[Drawn], weights: np.ndarray) -> Arrays:
 
 
 def _carry_out(stage: Stage, work: Session, weights: np.ndarray, part: str) -> Arrays:
-    """Its summaries, with each body's cautions. They are saved in place of the draws."""
+    """Its summaries, with what may move each body's figures. They are saved in place of the draws."""
     saved = f"summary-{stage.name}"
     if work.space.has(saved):
         work.how.say(f"Resuming. {part} is finished.")
@@ -123,7 +124,8 @@ def _carry_out(stage: Stage, work: Session, weights: np.ndarray, part: str) -> A
         runs.append(Drawn.of(work, job, f"{stage.name}-body{k}", label, *keys))
     work.how.say(f"{part}: summarising.")
     found = stage.reduce(runs, weights)
-    found |= {f"cautions{k}": np.array(run.cautions, dtype=str) for k, run in enumerate(runs)}
+    found |= {f"effects{k}": np.array(run.effects, dtype=str) for k, run in enumerate(runs)}
+    found[MEDIAN_WARMING] = np.array(runs[0].median_warming)
     work.space.put(saved, found)
     for batch in (batch for run in runs for batch in run.batches):
         work.space.discard(batch.name)
@@ -169,18 +171,22 @@ def _stages(names: Sequence[str], given: dict[str, Any]) -> list[Stage]:
 def _warnings(stages: list[Stage], found: list[Arrays], cells: xr.Dataset) -> list[str]:
     """Those of the first gas stand for all, since the gases share the run without a pulse."""
     draws = stages[0].first.options.draws
-    by_body = {}
+    doubts, clauses = {}, {}
     for k, name in enumerate(stages[0].jobs):
-        texts = [x for stage in stages[:-1] for x in stage.experiments[name].warnings]
-        texts += found[0][f"cautions{k}"].tolist()
-        if failed := int(cells["n_failed"].sel(evidence=name).max()):
-            texts.append(f"Up to {failed:,} of {draws:,} draws are not finite, and are left out.")
-        by_body[wording.body(name)] = texts
-    warnings = by_run(by_body)
-    if draws < statistics.FEWEST_FOR_TAILS:
-        few = statistics.FEWEST_FOR_TAILS
-        warnings.append(f"With fewer than {few} draws, means and intervals are rough.")
-    return warnings
+        label, own = wording.body(name), cells.sel(evidence=name)
+        doubts[label] = [x for stage in stages[:-1] for x in stage.experiments[name].warnings]
+        if failed := int(own["n_failed"].max()):
+            doubts[label].append(
+                f"Up to {failed:,} of {draws:,} draws are not finite, and left out."
+            )
+        clauses[label] = found[0][f"effects{k}"].tolist()
+        if (clipped := float(own["share_bounded"].max())) > effects.NOTABLE:
+            bound = stages[0].experiments[name].options.bound
+            clauses[label].append(
+                f"under some rules and years, a country’s cost was clipped at ±{bound:g} in up to "
+                f"{clipped:.0%} of draws"
+            )
+    return by_run(doubts) + effects.warning(clauses, "the figures") + cautions.about_count(draws)
 
 
 def _tree(
@@ -194,9 +200,8 @@ def _tree(
     first, experiments = stages[0].first, stages[0].experiments
     shared = {"code": [WORLD, *first.places.codes], "evidence": [*experiments, wording.POOLED]}
     cases = {key: list(getattr(first.options, key)) for key in ("year", "discount")}
-    names = [name for name in found[0] if not name.startswith("cautions")]
     cells = xr.Dataset(
-        {name: (DIMS, np.stack([x[name] for x in found[:-1]], axis=1)) for name in names},
+        {name: (DIMS, np.stack([x[name] for x in found[:-1]], axis=1)) for name in KEPT},
         shared | cases | {"gas": [stage.name for stage in of_gases]},
     )
     counts, asked = expert_rules(), of_experts.first.options
@@ -214,6 +219,7 @@ def _tree(
         first,
         line,
         bodies=bodies,
+        median_warming=float(found[0][MEDIAN_WARMING]),
         units={stage.name: record.unit(stage.first) for stage in of_gases},
         assumptions="; ".join(filter(None, (x["assumptions"] for x in bodies.values()))),
     )

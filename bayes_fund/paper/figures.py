@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bayes_fund.analysis.formats import REFERENCE_RULE
+from bayes_fund.inputs import wording
 from bayes_fund.inputs.discount import PAPER_RULES
 from bayes_fund.paper import claims
 from bayes_fund.paper.reproduction import PRICE_YEAR, ReproductionTables, with_supported_sums
@@ -51,7 +52,7 @@ def figure_2(result: ReproductionTables) -> Figure:
 def figure_3(result: ReproductionTables) -> Figure:
     figure, pair = canvas(9, 3.6, 1, 2)
     for axes, damage in zip(pair, ("tol_linear", "weitzman2012"), strict=True):
-        _against(axes, "income", result._findings.national(damage), f"{damage}: ")
+        _against(axes, "income", result._findings.national(damage), f"{wording.body(damage)}: ")
     return figure
 
 
@@ -71,7 +72,7 @@ def figure_5(result: ReproductionTables) -> Figure:
     largest = claims.indicators().nlargest(20, "income")
     means = pd.DataFrame({rule: result._findings.national(rule=rule) for rule in PAPER_RULES})
     figure, axes = canvas(8, 6.5)
-    paired_bars(axes, means.loc[largest.index].rename(index=largest["name"]))
+    paired_bars(axes, means.loc[largest.index].rename(index=largest["name"], columns=wording.rule))
     axes.set_xlabel(MEAN)
     return figure
 
@@ -109,19 +110,20 @@ def figure_8(result: ReproductionTables) -> Figure:
     first = result.table("table_1").set_index("damage")
     sums = pd.DataFrame({damage: result._findings.sums(damage, "mean") for damage in first.index}).T
     figure, axes = canvas(8, 6)
-    paired_bars(axes, sums)
+    paired_bars(axes, sums.rename(index=wording.body, columns=wording.rule))
     axes.scatter(
         first.paper,
         range(len(first)),
         28,
         style.INK,
         marker="x",
-        label=f"The paper, {REFERENCE_RULE}",
+        label=f"The paper: {wording.rule(REFERENCE_RULE)}",
     )
     axes.set_xscale("symlog", linthresh=1, linscale=0.3)
     axes.set_xticks([0, 1, 3, 10, 30, 100], ["0", "1", "3", "10", "30", "100"])
     axes.set_xlabel(f"World sum of the means ({UNIT}, logarithmic above 1)")
-    axes.legend(loc="upper right")
+    axes.get_legend().remove()
+    figure.legend(loc="outside lower center", ncols=2)
     return figure
 
 
@@ -135,7 +137,7 @@ def _beside(result: ReproductionTables, name: str) -> Figure:
             point = rows.loc[(rule, code), ["paper_best_guess", "best_guess"]]
             axes.annotate(code, point, xytext=(3, 3), textcoords="offset points", fontsize=8)
         axes.axline((0, 0), slope=1, color=style.INK, linewidth=0.6)
-        axes.set_title(rule)
+        axes.set_title(wording.rule(rule))
     return figure
 
 

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from bayes_fund.analysis.appraisal import AppraisalTables
-from bayes_fund.analysis.formats import describe_run, with_supported_digits
+from bayes_fund.analysis.formats import with_supported_digits
+from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
 from bayes_fund.report import bar_charts, question_text, style, views
 from bayes_fund.report.canvas import canvas, world_map
@@ -40,7 +41,9 @@ def by_year(result: AppraisalTables, discount: str | None = None) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.set(xlabel="Year of emission", ylabel=f"{word}{result.unit}")
-    axes.set_title(f"Harm to the world, valued in {result.base_year}: {rule}")
+    axes.set_title(
+        f"Harm to the world, valued in {result.base_year}\n{views.rule_label(result, rule)}"
+    )
     axes.legend()
     return figure
 
@@ -51,9 +54,8 @@ def value_map(result: AppraisalTables, discount: str | None = None) -> Figure:
     figure, axes = canvas(9, 5.1)
     caption = f"{word}{result.unit} (blue: better off, red: worse off, grey: not modelled)"
     world_map(axes, views.place_of_country(result).map(values), caption)
-    axes.set_title(
-        f"{style.STATISTICS[result._central]} harm, valued in {result.base_year}: {rule}"
-    )
+    title = f"{style.STATISTICS[result._central]} harm, valued in {result.base_year}"
+    axes.set_title(f"{title}\n{views.rule_label(result, rule)}")
     return figure
 
 
@@ -73,6 +75,7 @@ def _context(result: AppraisalTables) -> dict[str, Any]:
             views.select(rows, discount=x),
             lambda place: bar_charts.intervals(place, lambda row: row.gas, ALL),
             lambda place: [bar_charts.signed(getattr(place[-1], name)) for name in shown],
+            result.config["places"],
         )
         for x in sorted(words, key=lambda x: x != rule)[: bar_charts.MOST_CASES]
     ]
@@ -82,7 +85,7 @@ def _context(result: AppraisalTables) -> dict[str, Any]:
     return {
         "word": word,
         "rule_words": words[rule],
-        "setting": describe_run(result.config),
+        "setting": wording.setting(result.config),
         "notes": described(result.tree, "notes"),
         "world": views.select(worlds, discount=rule, gas=ALL).iloc[0],
         "worlds": views.select(worlds, gas=ALL),

@@ -48,7 +48,7 @@ def _context(result: AtlasTables) -> dict[str, Any]:
     terms = {
         "horizon": config["last_year"],
         "dollars": f"{config['price_year']} US$ at {basis}",
-        "world": "",
+        "world": result._world,
         "source": f"bayes-fund {version}, {wording.in_sentence(wording.recipe(config['model']))}, "
         f"{config['draws']:,} draws",
     }
@@ -56,6 +56,7 @@ def _context(result: AtlasTables) -> dict[str, Any]:
         "opening": result._opening,
         "world_mean": supported(float(world["mean"]), float(world["mcse"])),
         "terms": terms,
+        "setting": wording.setting(config, with_body=False),
         "judgement": JUDGEMENT,
         "notes": described(result.tree, "notes"),
         "gains": style.DIVERGING[: len(style.DIVERGING) // 2],

@@ -134,7 +134,7 @@ def _gas(result: AtlasTables, gas: str) -> dict[str, Any]:
     means = result._cells["mean"].sel(at).to_numpy()[1:]
     people = views.billions_of_people(result)[list(result._places.codes)].to_numpy()
     return {
-        "label": f"{wording.gas(gas)} ({gas})",
+        "label": wording.gas(gas),
         "words": wording.gas(gas).lower(),
         "unit": result._units[gas],
         "edges": [style.class_edges(means), style.class_edges(means / people)],

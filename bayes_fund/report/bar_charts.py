@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bayes_fund.analysis.formats import rounded
+from bayes_fund.inputs import wording
 from bayes_fund.report import style
 from bayes_fund.report.canvas import canvas
 
@@ -69,6 +70,7 @@ def case(
     rows: pd.DataFrame,
     bars: Callable[[list[Any]], list[Bar]],
     cells: Callable[[list[Any]], list[str]],
+    kind_of_places: str = "countries",
 ) -> dict[str, Any]:
     """What `bar_charts.js` needs of one year and rule: a chart and a table row for each place."""
     places: dict[str, list[Any]] = {}
@@ -82,6 +84,7 @@ def case(
 
     return {
         **labels,
+        "label": wording.rule(labels["discount"], kind_of_places),
         "charts": [[list(map(plain, bar)) for bar in bars(x)] for x in places.values()],
         "cells": [cells(x) for x in places.values()],
     }

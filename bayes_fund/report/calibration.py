@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from bayes_fund.analysis.calibration import CalibrationTables
 from bayes_fund.errors import InputError
+from bayes_fund.inputs import wording
 from bayes_fund.inputs.scenarios import BASE_YEAR
 from bayes_fund.report import style
 from bayes_fund.report.canvas import canvas
@@ -41,7 +43,7 @@ WORDS = {
 def in_words(name: str) -> str:
     for pattern, words in WORDS.items():
         if match := re.fullmatch(pattern, name):
-            text = re.sub(r"ssp(\d)(\d)(\d)", r"SSP\1-\2.\3", match.expand(words))
+            text = re.sub(r"ssp\d+", lambda path: wording.ssp(path[0]), match.expand(words))
             return re.sub("co2|ch4|n2o|sf6", lambda gas: gas[0].upper(), text)
     return style.label(name)
 
@@ -56,18 +58,18 @@ def prior_posterior(fit: CalibrationTables) -> Figure:
         )
         low, high = np.quantile(np.r_[prior, posterior], [0.002, 0.995])
         bins = np.linspace(low, high, 40)
-        axes.hist(prior, bins, color="#c8c8c8", label="Prior")
+        axes.hist(prior, bins, color="#c8c8c8", label="Before the record")
         axes.hist(
             posterior,
             bins,
             histtype="step",
             color=style.PALETTE[0],
             linewidth=1.4,
-            label="Posterior",
+            label="Given the record",
         )
         unit = fit.tree["prior"][name].attrs["units"]
         axes.set(xlabel="ratio" if unit == "1" else unit, yticks=[], ylabel="Draws")
-        axes.set_title(name, fontsize=9)
+        axes.set_title(textwrap.fill(wording.parameter(name), 28), fontsize=9)
     for axes in grid.flat[len(names) :]:
         axes.set_axis_off()
     figure.legend(*grid.flat[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)

@@ -7,12 +7,14 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from bayes_fund.analysis import worlds
 from bayes_fund.analysis.comparison import ORDER, ComparisonTables
-from bayes_fund.analysis.formats import describe_run, with_supported_digits
+from bayes_fund.analysis.formats import with_supported_digits
 from bayes_fund.errors import unknown
+from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
 from bayes_fund.readers.words import shortened
-from bayes_fund.report import bar_charts, question_text, style, views
+from bayes_fund.report import bar_charts, prose, question_text, style, views
 from bayes_fund.report.bar_charts import Bar, signed
 from bayes_fund.report.canvas import canvas, world_map
 from bayes_fund.report.pages import Page
@@ -29,7 +31,8 @@ def _case(result: ComparisonTables, year: int | None, discount: str | None) -> d
 
 def _waterfall(result: ComparisonTables, ends: Any, steps: list[Any]) -> list[Bar]:
     def end(side: str, name: str, value: float) -> Bar:
-        label = f"{side}: {name if len(name) < 18 else '…' + name[-16:]}"
+        name = wording.in_sentence(wording.recipe(name))
+        label = f"{side}: {name if len(name) < 36 else '…' + name[-34:]}"
         return Bar(label, 0.0, value, math.nan, signed(value), bar_charts.WHOLE)
 
     def step(row: Any) -> Bar:
@@ -56,7 +59,7 @@ def waterfall(
     tables = {"differences.csv": result.summary(country), "steps.csv": result.steps(country)}
     ends, steps = _shown(tables, **case)
     bars = _waterfall(result, next(ends.itertuples()), list(steps.itertuples()))
-    title = f"{ends['name'].iloc[0]}: emitted in {case['year']}, {case['discount']}"
+    title = f"{ends['name'].iloc[0]}: {views.in_words(result, case)}"
     return bar_charts.figure(bars, title, f"{result.unit}. The steps depend on their order.")
 
 
@@ -68,7 +71,7 @@ def difference_map(
     figure, axes = canvas(9, 5.1)
     caption = f"{result.unit} (blue: lower in B, red: higher in B, grey: not modelled)"
     world_map(axes, views.place_of_country(result).map(values), caption)
-    axes.set_title(f"B less A: emitted in {case['year']}, {case['discount']}")
+    axes.set_title(f"B less A: {views.in_words(result, case)}")
     return figure
 
 
@@ -85,6 +88,7 @@ def _page_case(
         ends,
         lambda place: _waterfall(result, place[0], by_place[place[0].code]),
         lambda place: [signed(getattr(place[0], name)) for name in shown],
+        result.config["places"],
     )
 
 
@@ -94,17 +98,26 @@ def _context(result: ComparisonTables) -> dict[str, Any]:
     cases = [{"year": x, "discount": y} for x, y in product(*result._labels.values())]
     shown = sorted(cases, key=lambda at: at != headline)[: bar_charts.MOST_CASES]
     headings = ["A", "B", "B less A", *["±"] * result._sampled]
-    a, b = (describe_run(result._stages[k]["config"]) for k in (0, -1))
+    a, b = (wording.setting(result._stages[k]["config"]) for k in (0, -1))
     return {
-        "names": [shortened(name, 60) for name in result._names],
+        "names": [
+            shortened(wording.in_sentence(wording.recipe(name)), 60) for name in result._names
+        ],
         "year": headline["year"],
         "rule_words": described(result.tree, "rules")[headline["discount"]],
-        "setting": f"A is the {a}. B is the {b}",
+        "setting": f"A is {a}. B is {b}",
         "notes": described(result.tree, "notes"),
+        "worlds_words": [
+            worlds.in_words(stage["config"], stage.get(worlds.MEDIAN_WARMING, math.nan))
+            for stage in (result._stages[0], result._stages[-1])
+        ],
         "order": ORDER,
         "world": ends.iloc[0],
         "worlds": _shown(tables, code=WORLD)[0],
-        "steps": steps.assign(step=steps.step.map(style.label)),
+        "steps": steps.assign(
+            step=steps.step.map(style.label),
+            changes=[prose.changes(x, result.config["places"]) for x in steps.changes],
+        ),
         "largest": max(steps.itertuples(), key=lambda x: abs(float(x.change)), default=None),
         "data": bar_charts.payload(
             tables["differences.csv"],

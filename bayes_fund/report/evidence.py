@@ -11,8 +11,9 @@ from matplotlib.patches import Patch
 
 from bayes_fund.analysis.evidence import JUDGEMENT, POOLED, EvidenceTables
 from bayes_fund.analysis.formats import headline_case, with_supported_digits
+from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
-from bayes_fund.report import bar_charts, question_text, style, views
+from bayes_fund.report import bar_charts, prose, question_text, style, views
 from bayes_fund.report.canvas import canvas, world_map
 from bayes_fund.report.pages import Page
 from bayes_fund.storage.stored import described
@@ -28,7 +29,7 @@ EMITTERS = 8  # in the page's table of liabilities
 
 
 def body_bars(rows: Any) -> list[bar_charts.Bar]:
-    return bar_charts.intervals(rows, lambda row: row.evidence, POOLED)
+    return bar_charts.intervals(rows, lambda row: wording.body(row.evidence), wording.body(POOLED))
 
 
 def bodies(
@@ -40,8 +41,8 @@ def bodies(
     code, case = result._code(country), views.chosen_case(result, year, discount)
     rows = with_supported_digits(views.select(result._summary, code=code, **case))
     shown = "mean and 90% interval" if result._sampled else "best guess"
-    title = f"{result._places.name(code)}: emitted in {case['year']}, {case['discount']}"
-    assumed = question_text.remarks(result).strip()
+    title = f"{result._places.name(code)}: {views.in_words(result, case)}"
+    assumed = prose.remarks(result)
     caption = "\n".join(filter(None, [f"{result.unit}: {shown}", assumed]))
     return bar_charts.figure(body_bars(rows.itertuples()), title, caption)
 
@@ -64,7 +65,7 @@ def agreement(
     axes.scatter(*np.transpose(list(shapes["dots"].values())), 11, fills, ec="#444", lw=0.3)
     axes.set(xlim=(0, 2000), ylim=(900, 0), aspect="equal")
     axes.set_axis_off()
-    axes.set_title(f"Where the evidence agrees on the sign: {case['year']}, {case['discount']}")
+    axes.set_title(f"Where the evidence agrees on the sign: {views.in_words(result, case)}")
     keys = [Patch(fc=fill, ec="#666", lw=0.4, label=words) for words, fill in SIGNS.items()]
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), columnspacing=1)
     return figure
@@ -78,7 +79,7 @@ def pooled_map(
     figure, axes = canvas(9, 5.1)
     world_map(axes, rows[result._central].drop(WORLD), f"{result.unit} (blue: gain, red: loss)")
     statistic = style.STATISTICS[result._central]
-    axes.set_title(f"{statistic} of the pool: {case['year']}, {case['discount']}")
+    axes.set_title(f"{statistic} of the pool: {views.in_words(result, case)}")
     return figure
 
 
@@ -99,7 +100,9 @@ def _payload(result: EvidenceTables, rows: pd.DataFrame) -> dict[str, Any]:
         )
         for year, rule in shown
     ]
-    headings = [*result._bodies, POOLED, *["Between"] * result._sampled]
+    headings = [wording.body(name) for name in (*result._bodies, POOLED)]
+    if result._sampled:
+        headings.append("Between")
     return bar_charts.payload(rows, cases, len(pairs), result.unit, headings)
 
 
@@ -108,7 +111,11 @@ def _liabilities(result: EvidenceTables, case: dict[str, Any]) -> pd.DataFrame:
     largest = rows.drop_duplicates("code").nlargest(EMITTERS, "emissions")
     rows = with_supported_digits(question_text.scaled(rows[rows.code.isin(largest.code)], 1e9))
     wide = rows.pivot(index="name", columns="evidence", values=result._central)
-    return wide.loc[largest["name"], [*result._bodies, POOLED]].reset_index(names="")
+    return (
+        wide.loc[largest["name"], [*result._bodies, POOLED]]
+        .rename(columns=wording.body)
+        .reset_index(names="")
+    )
 
 
 def _context(result: EvidenceTables) -> dict[str, Any]:
@@ -121,7 +128,7 @@ def _context(result: EvidenceTables) -> dict[str, Any]:
     return {
         "year": case["year"],
         "rule_words": described(result.tree, "rules")[case["discount"]],
-        "setting": question_text.evidence_setting(result),
+        "setting": wording.setting(result.config, with_body=False),
         "notes": described(result.tree, "notes"),
         "judgement": JUDGEMENT,
         "world": world,

@@ -14,7 +14,7 @@ from bayes_fund.analysis.base import Tables
 from bayes_fund.analysis.formats import is_numeric, rounded, with_supported_digits
 from bayes_fund.errors import InputError, choose
 from bayes_fund.inputs import wording
-from bayes_fund.report import style, views
+from bayes_fund.report import prose, style, views
 from bayes_fund.storage.stored import described
 
 if TYPE_CHECKING:
@@ -64,6 +64,7 @@ def _in_words(rows: pd.DataFrame, places: str) -> pd.DataFrame:
         "damage": wording.body,
         "form": wording.body,
         "parameter": wording.parameter,
+        "statistic": wording.topic,
     }
     return rows.assign(**{name: rows[name].map(x) for name, x in labels.items() if name in rows})
 
@@ -79,6 +80,8 @@ def _environment(page: Page, places: str) -> jinja2.Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters["cell"] = _cell
     environment.filters["in_words"] = lambda rows: _in_words(rows, places)
+    environment.filters["plain"] = lambda text: prose.plain(text, places)
+    environment.filters["setting_name"] = prose.setting
     environment.globals["words"] = wording
     environment.tests["numeric"] = is_numeric
     return environment

@@ -50,7 +50,15 @@ def _common(result: RunTables | DecompositionTables, most: int) -> dict[str, Any
         "codes": codes,
         "names": [result._places.name(code) for code in codes],
         "sectors": [style.label(name) for name in result.sector_summary().sector.unique()],
-        "cases": [{"year": year, "discount": rule, "words": words[rule]} for year, rule in shown],
+        "cases": [
+            {
+                "year": year,
+                "discount": rule,
+                "label": views.rule_label(result, rule),
+                "words": words[rule],
+            }
+            for year, rule in shown
+        ],
         "omitted": len(pairs) - len(shown),
         "colours": {"scale": style.DIVERGING, "series": style.PALETTE, "none": style.NO_DATA},
     }

@@ -5,10 +5,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from bayes_fund.analysis.formats import describe_run
 from bayes_fund.analysis.games import LABELS
 from bayes_fund.analysis.prices import PriceTables
 from bayes_fund.errors import choose
+from bayes_fund.inputs import wording
 from bayes_fund.inputs.abatement import CURVES
 from bayes_fund.readers.places import WORLD
 from bayes_fund.report import price_views, style, views
@@ -96,7 +96,7 @@ def _context(result: PriceTables) -> dict[str, Any]:
         "first": config["year"][0],
         "last": price_views.last_year(result),
         "cut_year": price_views.CUT_YEAR,
-        "setting": describe_run(config),
+        "setting": wording.setting(config),
         "notes": described(result.tree, "notes"),
         "rule_words": described(result.tree, "rules")[config["discount"][0]],
         "curves": CURVES[config["abatement"]],

@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.decomposition import DecompositionTables
-from bayes_fund.analysis.formats import describe_run, headline_case, rounded, with_supported_digits
+from bayes_fund.analysis.formats import headline_case, rounded, with_supported_digits
 from bayes_fund.analysis.run import RunTables
 from bayes_fund.errors import choose
+from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
 from bayes_fund.report import payloads, style, views
 from bayes_fund.report.canvas import canvas, paired_bars, world_map
@@ -20,7 +21,7 @@ from bayes_fund.storage.stored import described
 def case_title(
     result: RunTables | DecompositionTables, subject: str, case: dict[str, object]
 ) -> str:
-    return f"{subject}: {result.config['gas']} emitted in {case['year']}, {case['discount']}"
+    return f"{subject}: {result.config['gas']} {views.in_words(result, case)}"
 
 
 def cost_map(
@@ -121,7 +122,7 @@ def page_context(
         "year": year,
         "rule": rule,
         "rule_words": described(result.tree, "rules")[rule],
-        "setting": describe_run(result.config),
+        "setting": wording.setting(result.config),
         "notes": described(result.tree, "notes"),
         "worlds": views.select(rows, code=WORLD),
         "world": headline.iloc[0],

@@ -9,6 +9,7 @@ from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.formats import headline_case
 from bayes_fund.bundled import table
 from bayes_fund.errors import unknown
+from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
 
 BINS = 40
@@ -22,6 +23,15 @@ def chosen_case(result: SimulatedTables, year: int | None, discount: str | None)
         if value not in result.config[key]:
             raise unknown(key, value, map(str, result.config[key]))
     return case
+
+
+def rule_label(result: SimulatedTables, spec: str) -> str:
+    return wording.rule(spec, result.config["places"])
+
+
+def in_words(result: SimulatedTables, case: dict[str, Any]) -> str:
+    """The end of a figure's title. The rule can be long, so it has a line of its own."""
+    return f"emitted in {case['year']}\n{rule_label(result, case['discount'])}"
 
 
 def select(rows: pd.DataFrame, **labels: Any) -> pd.DataFrame:

@@ -31,7 +31,7 @@ class Atlas(AtlasTables, StoredResult, kind="atlas"):
         title = f"Social cost of a tonne emitted in {year}, with {wording.rule(rule)}"
         table = aligned(rows[["code", "evidence", *STATISTICS, "unit"]])
         setting = describe_run(self.config | {"damage": "each body's"})
-        return f"{title}: {setting}\n{remarks(self)}\n{table}"
+        return f"{title}: {setting}\n{self._world}\n{remarks(self)}\n{table}"
 
     def _printed(self) -> list[str]:
         return [self._shown([WORLD])]

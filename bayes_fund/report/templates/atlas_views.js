@@ -43,13 +43,13 @@ function drawMap() {
     data.colours.scale.map((_, k) => node("rect", { x: k * step, y: 1, width: step, height: 11, fill: shade(k), stroke: "#999", "stroke-width": 0.4 })),
     edges.map((edge, k) => text((k + 1) * step, 25, tickText(edge))),
     text(0, 41, "Gain", "start"), text(WIDTH / 2, 41, `US$ a tonne${perHead ? ", per billion people" : ""}`), text(WIDTH, 41, "Loss", "end"));
-  byId("map-caption").textContent = `The mean cost to each country in ${data.terms.dollars}, with ${about("discount").label}, ` +
-    `in ${data.terms.world}. Each shade is ten times the last, dots are small countries, and grey is not modelled.`;
+  byId("map-caption").textContent = "The mean cost to each country. Each shade is ten times the last, dots are small countries, and grey is not modelled.";
 }
 
 function drawFigure() {
   const c = cell();
   byId("answer").replaceChildren(...answer());
+  byId("terms").textContent = `In ${data.terms.dollars}, with damages up to ${data.terms.horizon} and ${about("discount").label}. ${data.terms.world}`;
   byId("now").replaceChildren(`${about("code").label}: `, node("strong", {}, `${c.mean.text} US$`), " a tonne");
   tiles("tiles", [["Mean, US$ a tonne", c.mean.text], ["Median", c.q50.text], ["90% interval", span(c)]]);
   byId("trust").replaceChildren(...cautions().map((words) => node("li", {}, words)));

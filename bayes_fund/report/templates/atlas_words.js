@@ -3,6 +3,7 @@ const ROUGH = 0.1; // a mean whose Monte Carlo error is more than this share of 
 const SMALL = 0.01; // US$ a tonne, below which the cost of a million tonnes is easier to grasp
 const span = (c) => `${c.q05.text} to ${c.q95.text}`;
 const theTonne = (gas = about("gas").words, year = keyOf("year")) => `one more tonne of ${gas} emitted in ${year}`;
+const lowerFirst = (words) => words[0].toLowerCase() + words.slice(1);
 const upperFirst = (words) => words[0].toUpperCase() + words.slice(1);
 
 // The means of the bodies that count in the pool, from the lowest up.
@@ -17,7 +18,7 @@ function answer() {
   if (c.mean.value === null) return [`The model gave no finite cost for ${place}.`];
   const sum = node("strong", {}, `${c.mean.size} US$`);
   const first = c.mean.value < 0 ? [`${tonne} brings ${place} a gain of `, sum] : [`${tonne} costs ${place} `, sum];
-  const basis = `on average, on ${about("evidence").words.replace("evidence, pooled", "evidence pooled")}`;
+  const basis = `on average, on ${about("evidence").words}`;
   const second = choice.evidence === POOL && bodies.length > 1
     ? `By body of evidence, the cost runs from ${bodies[0].mean.text} to ${bodies.at(-1).mean.text} US$.`
     : `Within the model, there is a 90% chance of a cost between ${c.q05.text} and ${c.q95.text} US$.`;
@@ -32,7 +33,7 @@ function quote() {
     : `the evidence on damages of ${choice.evidence === POOL ? bodyMeans()[0]?.words : about("evidence").words}`;
   return `The mean cost to ${about("code").words} of ${theTonne()} is ${c.mean.text} US$${c.mean.value < 0 ? ", a gain" : ""} ` +
     `(90% interval: ${span(c)}), in ${data.terms.dollars}, on ${evidence}, with damages up to ${data.terms.horizon} ` +
-    `discounted by ${about("discount").words}, in ${data.terms.world} (${data.terms.source}).`;
+    `discounted by ${about("discount").words}; ${lowerFirst(data.terms.world).slice(0, -1)} (${data.terms.source}).`;
 }
 
 // How far to trust the chosen figure.

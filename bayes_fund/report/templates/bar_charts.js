@@ -1,12 +1,20 @@
+// A label on one line, or on two that end in "…" if it is longer still.
+function wrapped(x, y, label, most = 19) {
+  if (label.length <= most) return [text(x, y, label, "end")];
+  const space = label.lastIndexOf(" ", most), cut = space > 0 ? space : most, rest = label.slice(cut).trim();
+  const lines = [label.slice(0, cut), rest.length > most ? `${rest.slice(0, most - 1)}…` : rest];
+  return lines.map((words, k) => text(x, y - 6 + 12 * k, words, "end"));
+}
+
 // A bar is [label, start, end, mark, text, colour].
 function barChart(id, rows, caption) {
-  const left = 118, right = WIDTH - 62, row = 26, bottom = 4 + row * rows.length;
+  const left = 128, right = WIDTH - 62, row = 30, bottom = 4 + row * rows.length;
   const all = rows.flatMap((bar) => bar.slice(1, 4)).filter((x) => x !== null);
   const low = Math.min(0, ...all), high = Math.max(0, ...all) || (low ? 0 : 1), x = scale(low, high, left + 10, right);
   const parts = rows.flatMap(([label, start, end, mark, words, fill], k) => {
-    const y = 4 + row * k, drawn = [text(left, y + 16, label.length > 21 ? `${label.slice(0, 20)}…` : label, "end"), text(WIDTH, y + 16, words, "end")];
+    const y = 4 + row * k, drawn = [...wrapped(left, y + 18, label), text(WIDTH, y + 18, words, "end")];
     if (start !== null && end !== null) {
-      drawn.push(node("rect", { x: x(Math.min(start, end)), y: y + 4, width: Math.max(1, Math.abs(x(end) - x(start))), height: row - 10, fill }, node("title", {}, label)));
+      drawn.push(node("rect", { x: x(Math.min(start, end)), y: y + 6, width: Math.max(1, Math.abs(x(end) - x(start))), height: row - 14, fill }, node("title", {}, label)));
     }
     return mark === null ? drawn : [...drawn, node("circle", { cx: x(mark), cy: y + row / 2 - 1, r: 3, fill: INK })];
   });

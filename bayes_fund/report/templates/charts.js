@@ -118,7 +118,7 @@ const currentPlace = () => data.codes.indexOf(byId("place").value);
 
 // Fills the pickers that every interactive page has, and redraws on any change.
 function start(draw) {
-  fill("case", data.cases.map((c, k) => [k, `${c.year}, ${c.discount}`]));
+  fill("case", data.cases.map((c, k) => [k, `${c.year}; ${c.label}`]));
   const [world, ...places] = data.codes.map((code, k) => [code, data.names[k]]);
   fill("place", [world, ...places.sort((a, b) => a[1].localeCompare(b[1]))]);
   const redraw = () => {
