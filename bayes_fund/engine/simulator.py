@@ -33,30 +33,47 @@ class Simulator:
         given = draws.graph_inputs(self.experiment, values, self.width)
         return self.program(self.defaults | given, max(map(len, values.values()), default=1))
 
-    def _priced(self, raw: Arrays) -> Arrays:
-        """With any costs by sector stacked and summed, in the price year."""
-        prices, names = self.experiment.prices, self.experiment.damages.equations.sectors
-        if SECTOR + names[0] not in raw:
-            return raw
-        raw["nscc_sector"] = prices * np.stack([raw.pop(SECTOR + name) for name in names], axis=-1)
-        if studies := self.experiment.damages.equations.studies:
-            raw["nscc_study"] = prices * np.stack([raw.pop(STUDY + x) for x in studies], axis=-1)
-        raw |= {name: prices * raw[name] for name in IN_DOLLARS if name in raw}
-        with np.errstate(invalid="ignore"):  # failed draws are counted in the summary
-            raw["nscc"] = raw["nscc_sector"].sum(axis=-1)
-            raw["nscc_world"] = raw["nscc"].sum(axis=1)
-        return raw
+    def _stacks(self) -> dict[str, list[str]]:
+        """The outputs that are put side by side on a last axis, by the name of the whole."""
+        body = self.experiment.damages.equations
+        return {
+            "nscc_sector": [SECTOR + name for name in body.sectors],
+            "nscc_study": [STUDY + name for name in body.studies],
+        }
+
+    def _gather(self, raw: Arrays, results: Arrays, part: slice, count: int) -> None:
+        """Put one call's outputs into `part` of the results. A run's are put in the price year."""
+        prices, size = self.experiment.prices, part.stop - part.start
+
+        def room(name: str, shape: tuple[int, ...]) -> np.ndarray:
+            if name not in results:
+                results[name] = np.empty((count, *shape))
+            return results[name][part]
+
+        for name, keys in self._stacks().items():
+            if keys and keys[0] in raw:
+                parts = [raw.pop(key) for key in keys]
+                # Draw by draw, since all draws together do not fit in the processor's cache.
+                for k, draw in enumerate(room(name, (*parts[0].shape[1:], len(parts)))):
+                    np.multiply(np.array([x[k].T for x in parts]).T, prices, out=draw)
+        by_sector = results.get("nscc_sector")
+        for name, x in raw.items():
+            in_dollars = by_sector is not None and name in IN_DOLLARS
+            np.multiply(x[:size], prices if in_dollars else 1, out=room(name, x.shape[1:]))
+        if by_sector is not None:
+            with np.errstate(invalid="ignore"):  # failed draws are counted in the summary
+                national = np.einsum(
+                    "...s->...", by_sector[part], out=room("nscc", by_sector.shape[1:-1])
+                )
+                national.sum(axis=1, out=room("nscc_world", national.shape[2:]))
 
     def results(self, values: Arrays, count: int) -> Arrays:
         """Outputs that lead with the draw, for `count` draws: by default `nscc` and its kin."""
         results: Arrays = {}
         for start in range(0, count, self.width):
             part = slice(start, min(start + self.width, count))
-            made = self._priced(self.call({name: x[part] for name, x in values.items()}))
-            for name, x in made.items():
-                if name not in results:
-                    results[name] = np.empty((count, *x.shape[1:]))
-                results[name][part] = x[: part.stop - part.start]
+            raw = self.call({name: x[part] for name, x in values.items()})
+            self._gather(raw, results, part, count)
         return results
 
     def best_guess(self) -> Arrays:

@@ -17,7 +17,8 @@ The words that its modules use:
 1. `unroll` turns arrays into single values (`scalars`), given the declared `axes`.
 2. `tangent` makes a pulse's run a derivative of the base run. Where a recipe asks for a second run
    instead, `pulse_series` makes that one cheaper.
-3. `arithmetic` regroups products, and `timetable` decides when each value is computed.
+3. `weighted_sums` takes the discounting out of the year, `arithmetic` regroups products, and
+   `timetable` decides when each value is computed.
 4. `emit` writes that in LLVM's language (`code`), and `native` makes machine code of it.
 
 `program` runs a whole graph: its loops like this, and the rest with NumPy. Whatever the kernel

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from pytensor.graph import Apply
 
-from bayes_fund.engine.kernel import emit, native
-from bayes_fund.engine.kernel.arithmetic import fused, regrouped
+from bayes_fund.engine.kernel import emit, native, weighted_sums
+from bayes_fund.engine.kernel.arithmetic import Goals, fused, regrouped
 from bayes_fund.engine.kernel.axes import Axes, Axis
 from bayes_fund.engine.kernel.emit import Block
 from bayes_fund.engine.kernel.loop import Loop, Moves
@@ -16,6 +16,7 @@ from bayes_fund.engine.kernel.scalars import UnsupportedError, Value, Values, or
 from bayes_fund.engine.kernel.tangent import Linearised
 from bayes_fund.engine.kernel.timetable import Memory, Slot, Timetable
 from bayes_fund.engine.kernel.unroll import Unrolled, cells_of
+from bayes_fund.engine.kernel.weighted_sums import Notes
 from bayes_fund.engine.loops import merged_body
 
 
@@ -106,6 +107,26 @@ class _LoopBody:
             needed |= more
 
 
+def _simplified(
+    body: _LoopBody, goals: Goals[Cell | int], changes: list[Cell], tangent: bool
+) -> Goals[Cell | int]:
+    """The same values in fewer operations. The state in `changes` comes to hold only its change."""
+    v = body.v
+    inputs = (x for x in ordered(goals.values()) if x.op == "input")
+    twins = {x: body.input(body.base(x.data)) for x in inputs if x.data != body.base(x.data)}
+    goals = regrouped(v, goals, twins)
+    if tangent:
+        linear = Linearised(v, list(goals.values()), twins, set(map(body.input, changes)))
+        goals = {c: (linear.change if c in changes else linear.value)(x) for c, x in goals.items()}
+        goals = fused(v, regrouped(v, goals, {}), {})
+    else:
+        goals = fused(v, goals, twins)
+        near = from_base_run(v, list(goals.values()), twins)
+        goals = {key: near[x] for key, x in goals.items()}
+    # This order of work keeps the most in registers: a tangent's coefficients beside their values.
+    return dict(sorted(goals.items(), key=lambda pair: pair[1].by_pulse != tangent))
+
+
 def compiled_loop(node: Apply, axes: Axes, kept: Collection[int], tangent: bool) -> Loop:
     """`kept` numbers the outputs that anything reads."""
     op = node.op
@@ -114,32 +135,29 @@ def compiled_loop(node: Apply, axes: Axes, kept: Collection[int], tangent: bool)
     body = _LoopBody(node, axes, kept)
     alike = body.share_what_no_pulse_reaches()
     states, records = body.live(alike)
-    goals = {cell: body.outputs[body.ending(cell)] for cell in states}
-    goals |= {cell: body.outputs[cell] for cell in records}
     changes = [cell for cell in states if cell != body.base(cell)] if tangent else []
-    inputs = (x for x in ordered(goals.values()) if x.op == "input")
-    twins = {x: body.input(body.base(x.data)) for x in inputs if x.data != body.base(x.data)}
-    goals = regrouped(body.v, goals, twins)
-    if tangent:
-        linear = Linearised(body.v, list(goals.values()), twins, set(map(body.input, changes)))
-        goals = {c: (linear.change if c in changes else linear.value)(x) for c, x in goals.items()}
-        goals = fused(body.v, regrouped(body.v, goals, {}), {})
-    else:
-        goals = fused(body.v, goals, twins)
-        near = from_base_run(body.v, list(goals.values()), twins)
-        goals = {cell: near[x] for cell, x in goals.items()}
 
-    # This order of work keeps the most in registers: a tangent's coefficients beside their values.
-    goals = dict(sorted(goals.items(), key=lambda pair: body.kind(pair[0])[1] != tangent))
+    # What a year must compute: by cell its state and records, and by number its notes for the sums.
+    goals: Goals[Cell | int] = {cell: body.outputs[body.ending(cell)] for cell in states}
+    goals |= {cell: body.outputs[cell] for cell in records}
+    by_pulse = {body.input(c): goals[c] for c in states if Axis.PULSE in body.shapes[c.tensor]}
+    weights, amounts, sums = weighted_sums.found_in(by_pulse, list(goals.values()))
+    for x in sums:
+        del goals[x.data]
+    goals |= dict(enumerate([*weights, *amounts]))
+    goals = _simplified(body, goals, changes, tangent)
+
     memory = Memory()
     read = [x.data for x in ordered(goals.values()) if x.op == "input"]
-    slots: dict[Cell, Slot] = {
-        cell: memory.slot(*body.kind(cell)) for cell in dict.fromkeys([*read, *goals])
-    }
+    cells = dict.fromkeys(key for key in (*read, *goals) if isinstance(key, Cell))
+    slots = {cell: memory.slot(*body.kind(cell)) for cell in cells}
+    notes = Notes.of(memory, len(weights), len(amounts))
+    slots |= {x.data: slot for x, slot in zip(sums, notes.sums, strict=True)}
+    noted = [*notes.weights, *notes.amounts]
     timetable = Timetable(
         memory,
         {body.input(cell): slot for cell, slot in slots.items() if cell not in records},
-        {slots[cell]: x for cell, x in goals.items()},
+        {slots[key] if isinstance(key, Cell) else noted[key]: x for key, x in goals.items()},
     )
     block = Block.of(axes.lengths[Axis.PLACE], timetable)
 
@@ -153,13 +171,12 @@ def compiled_loop(node: Apply, axes: Axes, kept: Collection[int], tangent: bool)
         if body.ending(cell).tensor - body.first_output in kept
     ]
     return Loop(
-        native.assembled(emit.module(timetable, block)),
+        native.assembled(emit.module(timetable, block, notes)),
         block,
         tuple(body.shapes),
         (body.drivers, len(body.states), body.records),
         frozenset(kept),
         start=moves([(c, x) for c, x in taken if c.tensor >= body.drivers and c not in changes]),
-        zeroed=moves([(cell, slots[cell]) for cell in changes]),
         drivers=moves([(c, x) for c, x in taken if c.tensor < body.drivers]),
         records=moves([(cell, slots[cell]) for cell in records]),
         end=moves([(cell, slot) for cell, slot, _ in ends]),

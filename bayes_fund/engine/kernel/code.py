@@ -100,6 +100,11 @@ class Code:
     def store(self, x: Operand, pointer: str) -> None:
         self.lines.append(f"store {self.typed(x)}, ptr {pointer}, align 8")
 
+    def prefetch(self, pointer: str) -> None:
+        """Start to bring this memory into the cache. The address need not be a valid one."""
+        self.declared.add("declare void @llvm.prefetch(ptr, i32, i32, i32)")
+        self.lines.append(f"call void @llvm.prefetch(ptr {pointer}, i32 0, i32 2, i32 1)")
+
     def spread(self, x: str, element: str = "double") -> str:
         kind = f"<{LANES} x {element}>"
         one = self(f"insertelement {kind} poison, {element} {x}, i32 0")

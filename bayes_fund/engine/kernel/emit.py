@@ -11,11 +11,13 @@ from dataclasses import dataclass
 from bayes_fund.engine.kernel.code import LANES, LIKELY, VECTOR, Code, Operand
 from bayes_fund.engine.kernel.scalars import REDUCTIONS, Value
 from bayes_fund.engine.kernel.timetable import ONCE, Phase, Slot, Timetable
+from bayes_fund.engine.kernel.weighted_sums import YEARS_AT_ONCE, Notes
 
 NAME = "years"
 WORD, ROW = 8, 8 * LANES  # bytes
 # The columns of a table of moves. `rows` points to each year's row, or to −1 for none.
 MOVE = ("address", "draw_step", "year_step", "slot", "group_step", "rows")
+SUMS_AHEAD = 32  # how many sums before its turn a sum is fetched from memory
 TABLES = ("start", "drivers", "records", "end")
 
 
@@ -77,10 +79,7 @@ def _mover(code: Code, places: int, name: str, inwards: bool) -> None:
                 with code.count(whole) as group:
                     copy(code.at(outside, group, ROW), code.at(slot, group, group_step), True)
                     if inwards:  # next year's, which would otherwise come late from main memory
-                        ahead = code.at(code.at(outside, group, ROW), 1, year_step)
-                        code.lines.append(
-                            f"call void @llvm.prefetch(ptr {ahead}, i32 0, i32 2, i32 1)"
-                        )
+                        code.prefetch(code.at(code.at(outside, group, ROW), 1, year_step))
                 last = code.at(slot, whole, group_step)
                 for lane in range(LANES if inwards and rest else rest):
                     place = min(whole * LANES + lane, places - 1)
@@ -91,8 +90,14 @@ def _mover(code: Code, places: int, name: str, inwards: bool) -> None:
 class _YearWriter:
     """Writes the code of one year, phase by phase."""
 
-    def __init__(self, code: Code, timetable: Timetable, block: Block, year: str) -> None:
+    def __init__(
+        self, code: Code, timetable: Timetable, block: Block, notes: Notes, year: str
+    ) -> None:
         self.code, self.timetable, self.block, self.year = code, timetable, block, year
+        self.notes = notes
+        # Counted back from the last year, so that it ends a round of notes.
+        left = code(f"urem i64 {code(f'sub i64 %years, {year}')}, {YEARS_AT_ONCE}")
+        self.turn = code(f"urem i64 {code(f'sub i64 {YEARS_AT_ONCE}, {left}')}, {YEARS_AT_ONCE}")
         sizes = block.sizes
         world, group = (
             code(f"add i64 {sizes[x, False]}, {code(f'mul i64 %pulses, {sizes[x, True]}')}")
@@ -104,9 +109,13 @@ class _YearWriter:
         self.bases = {(False, False): "%memory"}
         self.partials = {False: self.partial}
         self.known: dict[Value, str] = {}
-        self.real = ""  # marks the lanes that hold a place
 
     def _address(self, slot: Slot) -> str:
+        first = self._first(slot)
+        step = self.notes.slots_a_year(slot)
+        return self.code.at(first, self.turn, step * ROW) if step else first
+
+    def _first(self, slot: Slot) -> str:
         return self.code.at(self.bases[slot[:2]], 1, self.block.offset(slot))
 
     def _partial(self, x: Value) -> str:
@@ -153,11 +162,17 @@ class _YearWriter:
             op, neutral = REDUCTIONS[x.op]
             total: Operand = neutral
             if phase.by_place:
-                before = code.load(self._partial(x))
-                total = code.choose(
-                    self.real, code.do(op, before, self._operand(x.args[0])), before
-                )
+                total = code.do(op, code.load(self._partial(x)), self._operand(x.args[0]))
             code.store(total, self._partial(x))
+
+    def _forget_spare_lanes(self, phase: Phase) -> None:
+        """They hold no place, so take them out of the sums that the last group has just begun."""
+        code, self.code.wide = self.code, True
+        lanes = (str(k < (self.block.places % LANES or LANES)).lower() for k in range(LANES))
+        real = "<" + ", ".join(f"i1 {x}" for x in lanes) + ">"
+        for x in self._sums(phase):
+            kept = code.choose(real, code.load(self._partial(x)), REDUCTIONS[x.op][1])
+            code.store(kept, self._partial(x))
 
     def _store(self, phase: Phase) -> None:
         """Read all new state before writing any: one state's old value may be another's new one."""
@@ -188,21 +203,64 @@ class _YearWriter:
         self._store(base)
 
     def stage(self, stage: int) -> None:
-        code, lanes = self.code, ", ".join(f"i64 {k}" for k in range(LANES))
+        """The last group goes first, since only it has spare lanes."""
+        code, groups, places = self.code, self.block.groups, Phase(stage, True, False)
         self._runs(Phase(stage, False, False))
-        with code.count(self.block.groups) as group:
+        with code.count(groups) as done:
+            group = code(f"urem i64 {code(f'add i64 {done}, {groups - 1}')}, {groups}")
             self.bases[True, False] = code.at(self.first_group, group, self.group_step)
-            left = code(f"sub i64 {self.block.places}, {code(f'mul i64 {group}, {LANES}')}")
-            self.real = code(f"icmp slt <{LANES} x i64> <{lanes}>, {code.spread(left, 'i64')}")
-            self._runs(Phase(stage, True, False))
+            self._runs(places)
+            with code.when(code(f"icmp eq i64 {done}, 0")):
+                self._forget_spare_lanes(places)
+                with self._each_pulse(pulse := places._replace(by_pulse=True)):
+                    self._forget_spare_lanes(pulse)
+
+    def clear(self) -> None:
+        """Set all working memory to 0."""
+        code, end = self.code, self.code.at(self.partial, 1, self.group_step)
+        start, stop = (code(f"ptrtoint ptr {x} to i64") for x in ("%memory", end))
+        size = code(f"sub i64 {stop}, {start}")
+        code.lines.append(f"call void @llvm.memset.p0.i64(ptr %memory, i8 0, i64 {size}, i1 false)")
+
+    def _add_noted_years(self) -> None:
+        """For one group and pulse. An amount's years stay in registers while its sums go by."""
+        code, notes = self.code, self.notes
+
+        def years(noted: list[Slot], k: str) -> list[str]:
+            first = code.at(self._first(noted[0]), k, ROW)
+            return [code.load(code.at(first, t, ROW * len(noted))) for t in range(YEARS_AT_ONCE)]
+
+        code.wide = True
+        with code.count(len(notes.amounts)) as i:
+            amounts = years(notes.amounts, i)
+            row = code.at(self._first(notes.sums[0]), i, ROW * len(notes.weights))
+            with code.count(len(notes.weights)) as j:
+                address = code.at(row, j, ROW)
+                code.prefetch(code.at(address, SUMS_AHEAD, ROW))
+                total = code.load(address)
+                for weight, amount in zip(years(notes.weights, j), amounts, strict=True):
+                    total = code.do("fma", weight, amount, total)
+                code.store(total, address)
+
+    def _add_to_sums(self) -> None:
+        code, self.known = self.code, {}
+        with (
+            code.when(code(f"icmp eq i64 {self.turn}, {YEARS_AT_ONCE - 1}")),
+            code.count(self.block.groups) as group,
+        ):
+            self.bases[True, False] = code.at(self.first_group, group, self.group_step)
+            with self._each_pulse(Phase(self.timetable.stages, True, True)):
+                self._add_noted_years()
 
     def write(self) -> None:
         for stage in range(self.timetable.stages):
             self.stage(stage)
         self._runs(Phase(self.timetable.stages, False, False))
+        if self.notes.sums:
+            self._add_to_sums()
 
 
-def module(timetable: Timetable, block: Block) -> str:
+def module(timetable: Timetable, block: Block, notes: Notes) -> str:
     """`begins` has each pulse's first year, before which its run is skipped."""
     code = Code()
     _mover(code, block.places, "take", True)
@@ -217,11 +275,13 @@ def module(timetable: Timetable, block: Block) -> str:
         )
 
     with code.count("%draws") as draw:
+        before = _YearWriter(code, timetable, block, notes, "0")
+        before.clear()
         move("take", "start", draw, "0")
-        _YearWriter(code, timetable, block, "0").stage(ONCE)
+        before.stage(ONCE)
         with code.count("%years") as year:
             move("take", "drivers", draw, year)
-            _YearWriter(code, timetable, block, year).write()
+            _YearWriter(code, timetable, block, notes, year).write()
             move("give", "records", draw, year)
         move("give", "end", draw, "0")
     # Without an aligned stack, each value that leaves the registers would straddle two cache lines.
@@ -233,7 +293,7 @@ def module(timetable: Timetable, block: Block) -> str:
     ]
     return "\n".join(
         [
-            "declare void @llvm.prefetch(ptr, i32, i32, i32)",
+            "declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)",
             *sorted(code.declared),
             *code.lines,
             *footer,

@@ -15,8 +15,6 @@ from bayes_fund.engine.kernel.timetable import Slot
 
 type Shape = tuple[int, ...]
 
-_ZEROS = np.zeros(1024)
-
 
 def _axis(shape: Dims, *axes: Axis) -> int:
     """Tables of axes have a last column of zeros, which stands for an axis that a tensor lacks."""
@@ -99,8 +97,7 @@ class Loop:
     shapes: tuple[Dims, ...]  # of one year's inputs and outputs
     counts: tuple[int, int, int]  # of drivers, states and records
     kept: frozenset[int]
-    start: Moves
-    zeroed: Moves  # changes, which start at 0
+    start: Moves  # all else starts at 0, as a change does
     drivers: Moves
     records: Moves
     end: Moves
@@ -168,15 +165,13 @@ class Loop:
             outputs.append(np.empty(size if k in self.kept else [0] * len(size)))
             outside.append(_described(outputs[-1], k < records, rows.get(k, every)))
         span = block.span(False, pulses) + (block.groups + 1) * block.span(True, pulses)
-        memory = np.zeros(span + ROW, np.uint8)
+        memory = np.empty(span + ROW, np.uint8)
         base = _address(memory) + -_address(memory) % ROW
         described = np.array(outside)
-        start, zeroed, *others = (
+        tables = [
             moves.table(described, base, block, pulses)
-            for moves in (self.start, self.zeroed, self.drivers, self.records, self.end)
-        )
-        zeroed[:, :3] = _address(_ZEROS), 0, 0
-        tables = [np.concatenate([start, zeroed]), *others]
+            for moves in (self.start, self.drivers, self.records, self.end)
+        ]
         begins = self._begins(inputs[:drivers], years, pulses)
         where = (x for table in tables for x in (_address(table), len(table)))
         self.function(
