@@ -47,21 +47,21 @@ def trajectories(model: Model) -> Tensors:
                 (world if x.type.shape[-1] == 1 else places)[name] = x
 
         def per_tonne(x: Tensor) -> Tensor:
-            return (x[1:, 0] - x[:1, 0]) / model.c.pulse_tonnes
+            return ((x[1:] - x[:1]) / model.c.pulse_tonnes)[:, 0]
 
         def by_run(x: Tensor) -> Tensor:
             """Of the world. Picking one place's value instead would leave it to the slow compiler."""
-            return expand(x, (*model.shape[:2], 1))[..., 0]
+            return expand(x, (*model.shape[:2], 1))
 
         return {}, {
             **{f"place/{n}": model.base(x)[0] for n, x in places.items()},
-            **{f"world/{n}": by_run(x)[0, 0] for n, x in world.items()},
+            **{f"world/{n}": by_run(x)[0, 0, 0] for n, x in world.items()},
             **{f"loss/{n}": model.base(x)[0] for n, x in outcome.losses.items()},
             **{
                 f"marginal/{n}": DOLLARS * per_tonne(expand(x, model.shape))
                 for n, x in outcome.losses.items()
             },
-            "marginal_warming": per_tonne(by_run(weather.warming)),
+            "marginal_warming": per_tonne(by_run(weather.warming))[:, 0],
             "weight": pt.stack([expand(x, model.shape[1:])[0] for x in weights]),
         }
 

@@ -79,6 +79,7 @@ def declared(shapes: Shapes, draws: int) -> dict[str, Dims]:
     years, gases, _, *rest = shapes[Layout.YEARLY + "pulse"]
     found[Layout.YEARLY + "pulse"] = (years, gases, Axis.RUN, *rest)
     found[Layout.CONSTANT + "emission_year"] = (Axis.PULSE,)
+    found[Layout.CONSTANT + "pulse_tonnes"] = (Axis.PULSE, 1, 1)
     return found
 
 

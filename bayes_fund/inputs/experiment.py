@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -51,6 +51,11 @@ FUND_PULSE_TONNES, FUND_PULSE_YEARS = 1e7, 10
 YEAR_RANGE = {"countries": (BASE_YEAR + 1, scenarios.LAST_YEAR), "regions": (1952, 3000)}
 
 
+class Pulse(NamedTuple):
+    gas: str
+    year: int
+
+
 @dataclass(frozen=True)
 class Experiment:
     """It holds every number that the draws depend on, so a worker needs no tables of its own."""
@@ -68,6 +73,7 @@ class Experiment:
     rffsp: Trajectories | None
     doubts: tuple[str, ...] = ()  # about the options and the user's files
     pulse_scale: float = 1.0
+    chosen_pulses: tuple[Pulse, ...] = ()  # in place of the options' gas in each of their years
     warns_of_horizon: bool = True  # not where the job, and not the user, chose the emission years
     # By parameter, the stream that a decomposition's second sample takes in place of its own.
     second_streams: Mapping[str, str] = field(default_factory=dict)
@@ -123,18 +129,26 @@ class Experiment:
             self.options.pulse == "tangent",
         )
 
-    def _pulse(self) -> tuple[np.ndarray, float]:
-        """By (year, gas, run, 1, 1), in the equations' units; and its size in tonnes."""
-        per_tonne, tonnes = GASES[self.options.gas]
-        tonnes, lasts = (tonnes, 1) if self.national else (FUND_PULSE_TONNES, FUND_PULSE_YEARS)
-        tonnes *= self.pulse_scale
-        elapsed = self.years[:, None] - np.array(self.options.year)
-        pulse = np.zeros((len(self.years), len(GASES), 1 + len(self.options.year), 1, 1))
-        during = (elapsed >= 0) & (elapsed < lasts)
-        pulse[:, list(GASES).index(self.options.gas), 1:, 0, 0] = (
-            during * tonnes * per_tonne / lasts
-        )
-        return pulse, tonnes
+    @property
+    def pulses(self) -> tuple[Pulse, ...]:
+        """In the order of the outputs' axis of emission years."""
+        return self.chosen_pulses or tuple(Pulse(self.options.gas, x) for x in self.options.year)
+
+    def with_pulses(self, pulses: Sequence[Pulse]) -> "Experiment":
+        """Pulses of several gases share one run without a pulse, and so most of the work."""
+        return replace(self, chosen_pulses=tuple(pulses))
+
+    def _pulse(self) -> tuple[np.ndarray, np.ndarray]:
+        """By (year, gas, run, 1, 1), in the equations' units; and the tonnes, by (pulse, 1, 1)."""
+        emitted = np.zeros((len(self.years), len(GASES), 1 + len(self.pulses), 1, 1))
+        sizes = np.empty((len(self.pulses), 1, 1))
+        for k, (gas, year) in enumerate(self.pulses):
+            per_tonne, tonnes = GASES[gas]
+            tonnes, lasts = (tonnes, 1) if self.national else (FUND_PULSE_TONNES, FUND_PULSE_YEARS)
+            sizes[k] = tonnes * self.pulse_scale
+            during = (self.years >= year) & (self.years < year + lasts)
+            emitted[during, list(GASES).index(gas), 1 + k] = sizes[k] * per_tonne / lasts
+        return emitted, sizes
 
     def arrays(self) -> Arrays:
         """Every input of the graph but the parameters."""
@@ -142,7 +156,7 @@ class Experiment:
         pulse, tonnes = self._pulse()
         constants: dict[str, Any] = {
             "membership": np.eye(len(REGIONS))[self.places.region_index],
-            "emission_year": options.year,
+            "emission_year": [x.year for x in self.pulses],
             "pulse_tonnes": tonnes,
             "tonnes_of_gas": [(gas == options.gas) / unit for gas, (unit, _) in GASES.items()],
             "time_preference": [rule.time_preference for rule in rules],
