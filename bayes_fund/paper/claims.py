@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayes_fund.analysis.formats import REFERENCE_RULE, rounded
 from bayes_fund.bundled import table
+from bayes_fund.inputs import wording
 from bayes_fund.inputs.discount import PAPER_RULES
 from bayes_fund.readers.places import WORLD
 
@@ -23,6 +24,10 @@ def indicators() -> pd.DataFrame:
     """Each country in 2018."""
     countries = table("countries").set_index("code")
     return countries.assign(income_per_head=1000 * countries.income / countries.population)
+
+
+def _named(name: object) -> str:
+    return wording.lowered(wording.topic(str(name)))
 
 
 def _listed(values: pd.Series) -> str:
@@ -106,13 +111,15 @@ def _india(e: Findings) -> Verdict:
         e.by_sector("IND"),
     )
     text = f"mean {rounded(mean)}, best guess {rounded(best)}; "
-    text += f"largest gain {sectors.idxmin()}, {rounded(sectors.min())}"
+    text += f"largest gain {_named(sectors.idxmin())}, {rounded(sectors.min())}"
     return bool(mean < 0 and sectors.idxmin() == "co2_fertilisation"), text
 
 
 def _russia(e: Findings) -> Verdict:
     mean, sectors = e.national()["RUS"], e.by_sector("RUS")
-    text = f"mean {rounded(mean)}; largest loss {sectors.idxmax()}, {rounded(sectors.max())}"
+    text = (
+        f"mean {rounded(mean)}; largest loss {_named(sectors.idxmax())}, {rounded(sectors.max())}"
+    )
     text += f"; water {rounded(sectors.water)}"
     return bool(mean > 0 and sectors.idxmax() == "water"), text
 
@@ -120,7 +127,7 @@ def _russia(e: Findings) -> Verdict:
 def _follows_gdp(e: Findings) -> Verdict:
     r = indicators()[INDICATORS].corrwith(e.national())
     return r.abs().idxmax() == "income", "correlations: " + ", ".join(
-        f"{k} {x:.2f}" for k, x in r.items()
+        f"{_named(k)} {x:.2f}" for k, x in r.items()
     )
 
 

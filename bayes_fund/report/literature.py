@@ -3,8 +3,10 @@
 import math
 from typing import Any
 
-from bayes_fund.analysis.formats import rounded
-from bayes_fund.analysis.literature import FEWEST_PAPERS
+from bayes_fund.analysis.formats import headline_case, rounded, with_supported_digits
+from bayes_fund.analysis.literature import EMISSION_YEAR, FEWEST_PAPERS, GAS, ranked
+from bayes_fund.analysis.run import RunTables
+from bayes_fund.readers.places import WORLD
 
 
 def percentile(share: float) -> str:
@@ -29,3 +31,19 @@ def sentence(row: Any) -> str:
         f"published estimates with {row.group}, from {row.papers} papers. Their median is {median} "
         f"US$, and half lie between {low} and {high}."
     )
+
+
+def context(result: RunTables) -> dict[str, Any]:
+    """For a run's page: each rule's rank in the year nearest to the published estimates', if any."""
+    config = result.config
+    if config["best_guess"] or config["gas"] != GAS:
+        return {"ranks": None}
+    year = min(config["year"], key=lambda year: abs(year - EMISSION_YEAR))
+    worlds = result.summary(WORLD)
+    rows = ranked(worlds[worlds.year == year], result._places, config["price_year"])
+    if rows.empty:
+        return {"ranks": None}
+    leading = next(rows[rows.discount == headline_case(config)[1]].itertuples())
+    shares = ["no rank" if math.isnan(x) else percentile(x) for x in rows.share_below]
+    ranks = with_supported_digits(rows).assign(share_below=shares)
+    return {"ranks": ranks, "rank_words": sentence(leading)}

@@ -85,7 +85,7 @@ def low_prices(result: PriceTables) -> str:
     )
     return (
         f"The cost curves have no evidence below about 15 US$. Nash's prices cut {usual}% in "
-        f"{CUT_YEAR}, but {linear}% if the curves are linear at low prices (--abatement linear)."
+        f"{CUT_YEAR}, but {linear}% if the curves are linear at low prices."
     )
 
 
@@ -104,7 +104,7 @@ def weighing(result: PriceTables) -> str:
     return (
         "A price is the mean cost, which is the best price only where growth is fairly sure. With "
         f"draws weighed by their discounted emissions, cooperation's price in {last_year(result)} "
-        f"would be near {weighted} US$ rather than {mean} (--weighted)."
+        f"would be near {weighted} US$ rather than {mean}."
     )
 
 

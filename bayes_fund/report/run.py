@@ -12,7 +12,7 @@ from bayes_fund.analysis.run import RunTables
 from bayes_fund.errors import choose
 from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
-from bayes_fund.report import payloads, style, views
+from bayes_fund.report import literature, payloads, studies, style, views
 from bayes_fund.report.canvas import canvas, paired_bars, world_map
 from bayes_fund.report.pages import Page
 from bayes_fund.storage.stored import described
@@ -140,7 +140,7 @@ def _run_context(result: RunTables) -> dict[str, Any]:
     context = page_context(result, rows, payloads.run_payload(result))
     statistic = "best_guess" if result.config["best_guess"] else "mean"
     leading = context["places"].sort_values(statistic, ascending=False).head(3)
-    return context | {"leading": leading}
+    return context | studies.context(result) | literature.context(result) | {"leading": leading}
 
 
 RUN = Page(
