@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayes_fund.analysis import pieces
 from bayes_fund.analysis.joint_tables import SeveralRuns
 from bayes_fund.analysis.run import Groups, Names
 from bayes_fund.analysis.summaries import Members
@@ -22,12 +23,22 @@ class AppraisalTables(SeveralRuns):
         return self.tree["draws"]["value"]
 
     def _columns(self, members: Members, by_gas: bool) -> Arrays:
-        arrays = (self.tree[x]["value"].to_numpy() for x in ("draws", "best_guess"))
-        draws, best = (
-            self._summed(np.moveaxis(x, 0, -1) if by_gas else x.sum(axis=0), members)
-            for x in arrays
-        )
-        return {"best_guess": best[0], **self._described(draws)}
+        """By place and rule, and then by gas or for all together."""
+        values, best = self.value, self.tree["best_guess"]["value"]
+        gases = range(values.sizes["gas"])
+
+        def sums(array: xr.DataArray, at: pieces.Position, some: Members) -> np.ndarray:
+            each = np.stack([pieces.summed(array, at | {"gas": k}, some) for k in gases], axis=-1)
+            return each if by_gas else each.sum(axis=-1)
+
+        def columns(at: pieces.Position, some: Members) -> Arrays:
+            return {
+                "best_guess": sums(best, at, some)[0],
+                **self._described(sums(values, at, some)),
+            }
+
+        labels = {"discount": self.config["discount"]}
+        return pieces.in_pieces(columns, members, labels, len(gases) * values.sizes["draw"])
 
     def summary(self, countries: Names | None = None, groups: Groups | None = None) -> pd.DataFrame:
         """The present value of the whole schedule, for each place and rule."""
@@ -55,7 +66,7 @@ class AppraisalTables(SeveralRuns):
 
     @property
     def warnings(self) -> list[str]:
-        world = self.value.to_numpy().sum(axis=(0, 2))
+        world = self._world_of(self.value).sum(axis=1)
         return super().warnings + self._about_draws({"The schedule": world})
 
     def _tables(self) -> dict[str, pd.DataFrame]:

@@ -1,12 +1,13 @@
 """The tables of `compare`. Each run of the bridge is stored within its own bound."""
 
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bayes_fund.analysis import statistics
+from bayes_fund.analysis import pieces, statistics
 from bayes_fund.analysis.formats import REFERENCE_RULE
 from bayes_fund.analysis.joint_tables import SeveralRuns, means
 from bayes_fund.analysis.run import Groups, Names
@@ -48,12 +49,22 @@ class ComparisonTables(SeveralRuns):
             return np.full(draws.shape[1:], np.nan)
         return statistics.error_of_mean(draws, stage["scrambles"])
 
-    def _runs(self, members: Members) -> list[Run]:
-        runs = []
-        for k, stage in enumerate(self._stages):
-            draws = self._summed(self.tree[f"stage_{k}"]["nscc"].to_numpy(), members)
-            runs.append(Run(draws, means(draws), self._error(draws, stage), stage))
-        return runs
+    def _in_pieces(
+        self, columns: Callable[[list[Run]], Arrays], members: Members, stages: Sequence[int]
+    ) -> Arrays:
+        """`columns` of the runs of these stages, for each place, year and rule."""
+        arrays = {k: self.tree[f"stage_{k}"]["nscc"] for k in stages}
+        about = self._stages
+
+        def of_piece(at: pieces.Position, some: Members) -> Arrays:
+            runs = []
+            for k in stages:
+                draws = pieces.summed(arrays[k], at, some)
+                runs.append(Run(draws, means(draws), self._error(draws, about[k]), about[k]))
+            return columns(runs)
+
+        per_member = sum(x.sizes["draw"] for x in arrays.values())
+        return pieces.in_pieces(of_piece, members, self._labels, per_member)
 
     def _change(self, a: Run, b: Run) -> Arrays:
         """Draws pair up only if one seed, sampling and number of draws made both."""
@@ -72,12 +83,15 @@ class ComparisonTables(SeveralRuns):
         `independent_mcse` is what two independent runs would leave.
         """
         members = self._members(countries, groups)
-        runs = self._runs(members)
-        a, b = runs[0], runs[-1]
-        change = self._change(a, b)
-        columns = {"a": a.mean, "b": b.mean, "difference": change.pop("change"), **change}
-        columns |= {"a_mcse": a.error, "b_mcse": b.error}
-        return self._rows(columns, members, **self._labels).assign(unit=self.unit)
+
+        def columns(runs: list[Run]) -> Arrays:
+            a, b = runs
+            change = self._change(a, b)
+            found = {"a": a.mean, "b": b.mean, "difference": change.pop("change"), **change}
+            return found | {"a_mcse": a.error, "b_mcse": b.error}
+
+        found = self._in_pieces(columns, members, (0, len(self._stages) - 1))
+        return self._rows(found, members, **self._labels).assign(unit=self.unit)
 
     def steps(self, countries: Names | None = None, groups: Groups | None = None) -> pd.DataFrame:
         """The bridge. Its changes add up to the difference, and depend on their order.
@@ -85,11 +99,15 @@ class ComparisonTables(SeveralRuns):
         `level` is the cost after the step, and `changes` names the options that it moves.
         """
         members = self._members(countries, groups)
-        runs, stages = self._runs(members), self._stages[1:]
-        parts = [self._change(a, b) | {"level": b.mean} for a, b in pairwise(runs)]
-        names = ("change", "mcse", "independent_mcse", "paired", "level")
-        columns = {name: np.moveaxis(np.array([x[name] for x in parts]), 0, -1) for name in names}
-        rows = self._rows(columns, members, **self._labels, step=[x["step"] for x in stages])
+        stages, names = self._stages[1:], ("change", "mcse", "independent_mcse", "paired", "level")
+
+        def columns(runs: list[Run]) -> Arrays:
+            parts = [self._change(a, b) | {"level": b.mean} for a, b in pairwise(runs)]
+            shape = len(parts), len(runs[0].mean)  # there may be no step
+            return {name: np.reshape([x[name] for x in parts], shape).T for name in names}
+
+        found = self._in_pieces(columns, members, range(len(self._stages)))
+        rows = self._rows(found, members, **self._labels, step=[x["step"] for x in stages])
         changes = rows.step.map({x["step"]: x["changes"] for x in stages})
         return rows.assign(changes=changes, unit=self.unit)
 
@@ -97,7 +115,7 @@ class ComparisonTables(SeveralRuns):
     def warnings(self) -> list[str]:
         stages = self._stages
         names = ["A", *(f"After {x['step']}" for x in stages[1:-1]), "B"][: len(stages)]
-        worlds = [self.tree[f"stage_{k}"]["nscc"].to_numpy().sum(axis=1) for k in range(len(names))]
+        worlds = [self._world_of(self.tree[f"stage_{k}"]["nscc"]) for k in range(len(names))]
         found = super().warnings + self._about_draws(dict(zip(names, worlds, strict=True)))
         if self._sampled and stages[0]["sample"] != stages[-1]["sample"]:
             found.append(

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from bayes_fund.analysis import cautions, effects, statistics
+from bayes_fund.analysis import cautions, effects, pieces, statistics
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.run import Groups, Names, RunTables
 from bayes_fund.analysis.summaries import Members
 from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.readers.places import WORLD
 
 STATISTICS = ("mean", "mcse", "q05", "q50", "q95", "prob_positive")
 
@@ -33,6 +35,16 @@ class SeveralRuns(SimulatedTables):
         index = {code: k for k, code in enumerate(self._places.codes)}
         columns = ([index[code] for code in codes] for codes in members.values())
         return np.stack([by_country[:, at].sum(axis=1) for at in columns], axis=1)
+
+    def _world_of(self, array: xr.DataArray) -> np.ndarray:
+        """Its sum over the countries, by draw and then by its other dimensions."""
+        labels = {str(dim): array[dim] for dim in array.dims if dim not in ("draw", "country")}
+
+        def draws(at: pieces.Position, world: Members) -> Arrays:
+            return {"sum": pieces.summed(array, at, world).T}
+
+        found = pieces.in_pieces(draws, self._members(WORLD), labels, array.sizes["draw"])
+        return np.moveaxis(found["sum"][0], -1, 0)
 
     def _described(self, draws: np.ndarray) -> Arrays:
         """Empty for a best guess, which is not a mean."""

@@ -1,5 +1,6 @@
 """`appraise`: the present value of a schedule of emissions."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,6 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fund.analysis import effects, statistics, yearly
-from bayes_fund.analysis.joint_tables import means
 from bayes_fund.dynamics.present_value import costs_and_weights
 from bayes_fund.engine import record
 from bayes_fund.engine.execution import Execution, session
@@ -25,11 +25,11 @@ from bayes_fund.jobs.shared_draws import Drawn, by_run, frames_in, refuse, roote
 from bayes_fund.readers.choosing.selection import Selection
 from bayes_fund.readers.schedules import Schedule, read_schedule
 from bayes_fund.results.appraisal import Appraisal
+from bayes_fund.storage.gathering import gathered
 from bayes_fund.storage.workspace import Workspace
 
 MOST_EXACT = 12  # years of one gas. A longer schedule takes a pulse every `SPACING` years
 SPACING = 5
-NEAR_HORIZON = 100  # years. A tonne emitted later loses much of its harm to the horizon
 
 
 @dataclass(frozen=True)
@@ -69,11 +69,11 @@ class Stream:
             "clipped": (np.isfinite(raw) & (raw != costs)).any(axis=(1, 2, 3)),
         }
 
-    def drawn(self, run: Drawn) -> tuple[Arrays, Arrays]:
-        """The draws, a batch at a time since their costs are large, and the best guess."""
-        guess = self.valued({name: x[None] for name, x in run.guess.items()}, False)
-        parts = [self.valued(run.work.space.get(x.name), True) for x in run.batches] or [guess]
-        return {name: np.concatenate([x[name] for x in parts]) for name in guess}, guess
+    def batches(self, run: Drawn) -> Iterator[Arrays]:
+        """Its draws, valued a batch at a time since their costs are large."""
+        for draws in run.ranges:
+            outputs = {name: run.part(name, draws) for name in ("cost", "weight")}
+            yield self.valued(outputs, bounded=bool(run.batches))
 
 
 def _schedule(file: Table, given: dict[str, Any]) -> tuple[Schedule, list[str], list[str]]:
@@ -109,7 +109,7 @@ def _in_time(schedule: Schedule, first: int) -> tuple[Schedule, list[str]]:
     ]
 
 
-def _check_years(schedule: Schedule, base: object, options: Options) -> list[str]:
+def _check_years(schedule: Schedule, base: object, options: Options) -> None:
     first, last = YEAR_RANGE[options.places][0], options.last_year
     if (
         isinstance(base, bool)
@@ -123,29 +123,41 @@ def _check_years(schedule: Schedule, base: object, options: Options) -> list[str
             f"The schedule runs to {years[-1]}, past the horizon, {last}. Shorten it, or give a "
             f"--last-year of up to {YEAR_RANGE[options.places][1]}."
         )
-    late = (
-        f"Harm after {last} is left out, which undervalues tonnes emitted as late as {years[-1]}."
-    )
-    return [late] * (last - years[-1] < NEAR_HORIZON)
 
 
-def _tree(runs: dict[str, tuple[Stream, Drawn]], doubts: list[str], line: str) -> xr.DataTree:
+def _tree(
+    space: Workspace, runs: dict[str, tuple[Stream, Drawn]], doubts: list[str], line: str
+) -> xr.DataTree:
     streams = {gas: stream for gas, (stream, _) in runs.items()}
-    first = next(iter(streams.values()))
-    experiment, found = first.job.experiment, {gas: x.drawn(run) for gas, (x, run) in runs.items()}
+    first, first_run = next(iter(runs.values()))  # all gases are valued in one world
+    experiment = first.job.experiment
     labels = {dim: record.coordinates(experiment)[dim] for dim in ("country", "discount")}
     dims, labels["gas"] = ("gas", "draw", "country", "discount"), list(runs)
+    sums = {gas: np.zeros((2, len(x.tonnes), len(experiment.rules))) for gas, x in streams.items()}
+    clipped = dict.fromkeys(runs, 0)
+
+    def values() -> Iterator[Arrays]:
+        """Of each batch. On the way it counts what was clipped, and adds up each year's tonne."""
+        for batch in zip(*(stream.batches(run) for stream, run in runs.values()), strict=True):
+            for gas, x in zip(runs, batch, strict=True):
+                sums[gas] += np.nansum(x["by_year"], axis=0), (~np.isnan(x["by_year"])).sum(axis=0)
+                clipped[gas] += x["clipped"].sum()
+            yield {"value": np.stack([x["value"] for x in batch])}
+
+    guesses = [
+        stream.valued({name: x[None] for name, x in run.guess.items()}, bounded=False)["value"]
+        for stream, run in runs.values()
+    ]
     groups = {
-        name: xr.Dataset(
-            {"value": (dims, np.stack([x[k]["value"] for x in found.values()]))}, labels
-        )
-        for k, name in enumerate(("draws", "best_guess"))
+        "draws": xr.Dataset(gathered(space, values(), first_run.count, lambda _: dims), labels),
+        "best_guess": xr.Dataset({"value": (dims, np.stack(guesses))}, labels),
     }
     entries = [
         (gas, year, x.tonnes[year]) for gas, x in streams.items() for year in sorted(x.tonnes)
     ]
     gases, years, tonnes = map(list, zip(*entries, strict=True))
-    per_tonne = np.concatenate([means(draws["by_year"]) for draws, _ in found.values()])
+    with np.errstate(invalid="ignore"):
+        per_tonne = np.concatenate([total / count for total, count in sums.values()])
     groups["schedule"] = xr.Dataset(
         {
             "gas": ("entry", gases),
@@ -160,11 +172,10 @@ def _tree(runs: dict[str, tuple[Stream, Drawn]], doubts: list[str], line: str) -
         {"discount": labels["discount"]},
     )
     warnings = {gas: x.job.experiment.warnings for gas, (x, _) in runs.items()}
-    (_, first_run), *_ = runs.values()  # all gases are valued in one world
-    for gas, (draws, _) in found.items():
-        if count := draws["clipped"].sum():
+    for gas, count in clipped.items():
+        if count:
             warnings[gas].append(
-                f"In {count:,} of {len(draws['clipped']):,} draws a country's cost per tonne was "
+                f"In {count:,} of {first_run.count:,} draws a country's cost per tonne was "
                 f"clipped at ±{streams[gas].job.experiment.options.bound:g}. --no-bound lifts that."
             )
     attributes = record.run_attributes(
@@ -194,7 +205,8 @@ def appraise(file: Table, *, base_year: int | None = None, **given: Any) -> Appr
     options = resolve_options(given | {"select": select or None})
     base = Options().year[0] if base_year is None else base_year
     schedule, early = _in_time(schedule, YEAR_RANGE[options.places][0])
-    doubts += early + _check_years(schedule, base, options)
+    doubts += early
+    _check_years(schedule, base, options)
     streams = {
         gas: Stream.of(options.model_copy(update={"gas": gas}), tonnes, int(base), frames_in(given))
         for gas, tonnes in sorted(schedule.items(), key=lambda x: (x[0] != "CO2", x[0]))
@@ -207,6 +219,6 @@ def appraise(file: Table, *, base_year: int | None = None, **given: Any) -> Appr
                 gas: (x, Drawn.of(work, x.job, gas, gas, "cost", "weight"))
                 for gas, x in streams.items()
             }
-        return Appraisal(_tree(runs, doubts, line))
+        return Appraisal(_tree(space, runs, doubts, line))
 
     return stored(how, make)

@@ -19,7 +19,7 @@ from bayes_fund.inputs.options import validated
 from bayes_fund.inputs.priors import normalised_settings
 from bayes_fund.inputs.recipes import IN_MEMORY, plain_options
 from bayes_fund.results.base import StoredResult
-from bayes_fund.storage.gathering import SCRATCH
+from bayes_fund.storage.gathering import scratch_files
 from bayes_fund.storage.stored import RESULT, open_result, stays_on_disk
 from bayes_fund.storage.workspace import Workspace, workspace
 
@@ -72,20 +72,25 @@ def result_folder(how: Execution) -> Iterator[Workspace]:
                 shutil.rmtree(out, ignore_errors=True)
 
 
+def _remove_scratch(space: Workspace) -> None:
+    for path in scratch_files(space):
+        with contextlib.suppress(OSError):  # Windows keeps a file that is still open
+            path.unlink()
+
+
 def stored[R: StoredResult](how: Execution, make: Callable[[Workspace], R]) -> R:
     """Claim the folder first, so that a clash is found before the work and not after it."""
     with result_folder(how) as space:
-        scratch = space.work / SCRATCH
+        _remove_scratch(space)  # which a killed run may have left
         try:
             result = make(space)
-            cautions, large = result.warnings, scratch.exists()
+            cautions, large = result.warnings, bool(scratch_files(space))
             if how.out or large:
                 result._publish(space, report=not how.no_report, companions=bool(how.out))
             if large:
                 result.tree = open_result(space.out)
         finally:
-            with contextlib.suppress(OSError):
-                scratch.unlink()
+            _remove_scratch(space)
     repeat(cautions)
     return result
 

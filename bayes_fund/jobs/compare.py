@@ -1,5 +1,6 @@
 """`compare`: why two figures differ, as a bridge of real runs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,13 +13,16 @@ from bayes_fund.analysis.worlds import MEDIAN_WARMING
 from bayes_fund.engine import record
 from bayes_fund.engine.execution import Execution, Session, session
 from bayes_fund.engine.simulator import WIDTH
-from bayes_fund.engine.workers import Batch, Job
+from bayes_fund.engine.workers import Batch, Job, split
 from bayes_fund.inputs import bridge
 from bayes_fund.inputs.recipes import interventions
+from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.jobs.common import command_line, stored
 from bayes_fund.jobs.comparison_ends import Compared, End, ends
 from bayes_fund.jobs.shared_draws import Drawn, by_run, refuse, rooted
 from bayes_fund.results.comparison import Comparison
+from bayes_fund.storage.gathering import gathered
+from bayes_fund.storage.netcdf import DRAW_BLOCK
 from bayes_fund.storage.workspace import Workspace
 
 VERSION = "version"
@@ -33,7 +37,7 @@ class Stage:
     changes: str
     job: Job
     side: int  # whose discounting rules it has
-    raw: np.ndarray
+    source: End | Drawn  # of its draws
     warnings: list[str]
     effects: list[str]  # clauses, as `Drawn.effects` gives them
     median_warming: float
@@ -45,10 +49,17 @@ def _alike(a: np.ndarray, b: np.ndarray, tolerance: float) -> bool:
     return a.shape == b.shape and np.allclose(a, b, tolerance, floor, equal_nan=True)
 
 
-def _replays(work: Session, job: Job, draws: np.ndarray) -> bool:
+def _same_draws(a: End | Drawn, b: End | Drawn) -> bool:
+    if a is b or a.count != b.count:
+        return a is b
+    parts = ((a.part("nscc", x), b.part("nscc", x)) for x in split(a.count, DRAW_BLOCK))
+    return all(_alike(*pair, 1e-12) for pair in parts)
+
+
+def _replays(work: Session, job: Job, end: End) -> bool:
+    first = end.part("nscc", range(min(WIDTH, end.count)))
     if job.experiment.options.best_guess:
-        return _alike(draws, work.simulator(job).best_guess()["nscc"][None], SAME_RUN)
-    first = draws[:WIDTH]
+        return _alike(first, work.simulator(job).best_guess()["nscc"][None], SAME_RUN)
     return _alike(first, job.run(Batch(range(len(first)), keep=("nscc",)))["nscc"], SAME_RUN)
 
 
@@ -62,38 +73,51 @@ def _stages(
         name, changes = (steps[k - 1].name, steps[k - 1].changes) if k else ("a", "")
         side |= bool(k) and steps[k - 1].moves_rules
         kept = [end for end, at in ((a, 0), (b, len(steps))) if at == k and end.stored is not None]
-        arrays = [np.asarray(end.stored) for end in kept]
-        if arrays and (len(arrays) == 2 or (steps and _replays(work, job, arrays[0]))):
-            raw, warnings, source = arrays[0], kept[0].warnings, kept[0]
+        if kept and (len(kept) == 2 or (steps and _replays(work, job, kept[0]))):
+            source, warnings = kept[0], kept[0].warnings
         else:
-            run = Drawn.of(work, job, f"stage{k}", f"{k + 1} of {len(jobs)}: {name}", "nscc")
-            raw, warnings, source = run["nscc"], job.experiment.warnings, run
+            source = Drawn.of(work, job, f"stage{k}", f"{k + 1} of {len(jobs)}: {name}", "nscc")
+            warnings = job.experiment.warnings
         stages.append(
-            Stage(name, changes, job, side, raw, warnings, source.effects, source.median_warming)
+            Stage(name, changes, job, side, source, warnings, source.effects, source.median_warming)
         )
     words = "{} was stored with other code, data or fits than today's"
-    if a.stored is not None and not _alike(raw := a.stored.to_numpy(), stages[0].raw, 1e-12):
+    if a.stored is not None and not _same_draws(a, stages[0].source):
         rerun = replace(stages[0], step=VERSION, changes=words.format(a.name))
-        stages[:1] = [replace(stages[0], raw=raw), rerun]
-    if b.stored is not None and not _alike(raw := b.stored.to_numpy(), stages[-1].raw, 1e-12):
-        again = VERSION + "_of_b" * any(stage.step == VERSION for stage in stages)
-        stages.append(replace(stages[-1], step=again, changes=words.format(b.name), raw=raw))
+        stages[:1] = [replace(stages[0], source=a), rerun]
+    if b.stored is not None and not _same_draws(b, stages[-1].source):
+        taken = any(stage.step == VERSION for stage in stages)
+        step = f"{VERSION}_of_b" if taken else VERSION
+        stages.append(replace(stages[-1], step=step, changes=words.format(b.name), source=b))
     return stages
 
 
+def _batches(stage: Stage, pairs: list[tuple[str, str]]) -> Iterator[Arrays]:
+    """Its costs within its own bound, under its side of each pair of rules."""
+    options = stage.job.experiment.options
+    rules = [options.discount.index(pair[stage.side]) for pair in pairs]
+    for draws in split(stage.source.count, DRAW_BLOCK):
+        raw = stage.source.part("nscc", draws)[..., rules]
+        yield {"nscc": statistics.bounded(raw, None if options.best_guess else options.bound)}
+
+
 def _tree(
-    stages: list[Stage], names: list[str], pairs: list[tuple[str, str]], notes: list[str], line: str
+    space: Workspace,
+    stages: list[Stage],
+    names: list[str],
+    pairs: list[tuple[str, str]],
+    notes: list[str],
+    line: str,
 ) -> xr.DataTree:
     first, last = stages[0].job.experiment, stages[-1].job.experiment
     labels = {dim: record.coordinates(first)[dim] for dim in record.CASE}
     labels["discount"] = [x if x == y else f"{x} to {y}" for x, y in pairs]
     groups, about = {}, []
     for k, stage in enumerate(stages):
-        experiment = stage.job.experiment
-        options = experiment.options
-        raw = stage.raw[..., [options.discount.index(pair[stage.side]) for pair in pairs]]
-        draws = statistics.bounded(raw, None if options.best_guess else options.bound)
-        groups[f"stage_{k}"] = xr.Dataset({"nscc": (("draw", *record.CASE), draws)}, labels)
+        options, count = stage.job.experiment.options, stage.source.count
+        batches = _batches(stage, pairs)
+        draws = gathered(space, batches, count, lambda _: ("draw", *record.CASE), len(stages))
+        groups[f"stage_{k}"] = xr.Dataset(draws, labels)
         scrambles = scrambles_of(options.model_dump())
         about.append(
             {
@@ -101,7 +125,7 @@ def _tree(
                 "changes": stage.changes,
                 "scrambles": scrambles,
                 MEDIAN_WARMING: stage.median_warming,
-                "sample": [options.seed, scrambles, len(draws)],
+                "sample": [options.seed, scrambles, count],
                 "config": options.model_dump(mode="json"),
             }
         )
@@ -162,6 +186,6 @@ def compare(a: Compared, b: Compared, **given: Any) -> Comparison:
             how.say(note)
         with session("compare", jobs, how, space) as work:
             stages = _stages(work, start, goal, steps, jobs)
-        return Comparison(_tree(stages, [start.name, goal.name], pairs, notes, line))
+        return Comparison(_tree(space, stages, [start.name, goal.name], pairs, notes, line))
 
     return stored(how, make)

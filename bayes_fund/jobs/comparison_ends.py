@@ -42,9 +42,19 @@ class End:
     name: str
     side: Side
     warnings: list[str]
-    stored: xr.DataArray | None = None  # by draw, country, year and discount, in `side`'s prices
+    stored: xr.DataArray | None = None  # by draw, country, year and discount; it may lie on disk
     effects: list[str] = field(default_factory=list)  # of a stored run
     median_warming: float = math.nan
+    restated: float = 1.0  # from the stored run's prices to those of `side`
+
+    @property
+    def count(self) -> int:
+        return 0 if self.stored is None else self.stored.sizes["draw"]
+
+    def part(self, name: str, draws: range) -> np.ndarray:
+        """Some of the stored run's costs, as `Drawn.part` gives those of a new run."""
+        assert self.stored is not None and name == "nscc"
+        return self.restated * self.stored.variable[draws.start : draws.stop].values
 
     def asking(self, years: list[int], rules: list[str], price_year: int) -> "End":
         """In other prices, a tax is worth the same, and the bound is the same number."""
@@ -55,7 +65,8 @@ class End:
         side, stored = Side(options.model_copy(update=asked), sources), self.stored
         if stored is None or {*years, *rules} - {*stored.year.values, *stored.discount.values}:
             return replace(self, side=side, stored=None)
-        return replace(self, side=side, stored=factor * stored.sel(year=years, discount=rules))
+        stored = stored.sel(year=years, discount=rules)
+        return replace(self, side=side, stored=stored, restated=factor * self.restated)
 
 
 def _side(experiment: Experiment) -> Side:
@@ -94,7 +105,7 @@ def _of_run(name: str, tree: xr.DataTree, given: dict[str, Any]) -> End:
     changed = {key for key in layer if getattr(side.options, key) != getattr(made, key)}
     if changed - RESTATING - {"title"} or frames_in(given):
         return End(name, side, experiment.warnings)
-    stored = run.nscc.isel(chain=0, drop=True).load()
+    stored = run.nscc.isel(chain=0, drop=True)
     effects = run._effects(run._places.codes, with_tail=False)
     return End(name, side, described(tree, "warnings"), stored, effects, run._median_warming)
 

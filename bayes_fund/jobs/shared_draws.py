@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ class Drawn:
     job: Job
     batches: list[Batch]
     guess: Arrays
+    asked: int | None = None  # how many of its rules the user asked for, if others follow them
 
     @classmethod
     def of(cls, work: Session, job: Job, name: str, label: str, *keep: str) -> "Drawn":
@@ -54,17 +56,37 @@ class Drawn:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.work.read(self.batches, name) if self.batches else self.guess[name][None]
 
-    def _world_costs(self) -> effects.Costs | None:
-        """A batch at a time, so that memory does not grow with the draws."""
+    @property
+    def count(self) -> int:
+        return self.batches[-1].draws.stop if self.batches else 1
+
+    @property
+    def ranges(self) -> list[range]:
+        """The draws of each batch. To read one at a time keeps memory from growing with the draws."""
+        return [batch.draws for batch in self.batches] or [range(1)]
+
+    def part(self, name: str, draws: range) -> np.ndarray:
+        """Some draws of one output."""
+        if not self.batches:
+            return self[name]
+        own = [x for x in self.batches if x.draws.start < draws.stop and draws.start < x.draws.stop]
+        skipped = draws.start - own[0].draws.start
+        return self.work.read(own, name)[skipped : skipped + len(draws)]
+
+    @cached_property
+    def world_costs(self) -> effects.Costs | None:
         if EXTRAPOLATED not in self.guess:
             return None
-        if not self.batches:
-            return effects.world_costs(self["nscc"], self[EXTRAPOLATED], None)
-        bound, pieces = self.job.experiment.options.bound, []
-        for batch in self.batches:
-            raw, part = (self.work.read([batch], name) for name in ("nscc", EXTRAPOLATED))
+        bound, pieces = self.job.experiment.options.bound if self.batches else None, []
+        for draws in self.ranges:
+            raw, part = (self.part(x, draws)[..., : self.asked] for x in ("nscc", EXTRAPOLATED))
             pieces.append(effects.world_costs(raw, part, bound))
         return effects.joined(pieces, axis=0)
+
+    @cached_property
+    def hottest(self) -> np.ndarray:
+        """Each draw's peak warming."""
+        return np.concatenate([self.part("temperature", x).max(axis=1) for x in self.ranges])
 
     @property
     def effects(self) -> list[str]:
@@ -75,9 +97,9 @@ class Drawn:
             for name, words in experiment.structure(1).limits.items()
             if LIMIT + name in self.guess
         }
-        hottest, bound = self["temperature"].max(axis=1), experiment.options.bound
+        bound = experiment.options.bound
         warming_limit = experiment.damages.attributes["damage_data_limit"]
-        return effects.notable(self._world_costs(), limits, hottest, warming_limit, bound)
+        return effects.notable(self.world_costs, limits, self.hottest, warming_limit, bound)
 
     @property
     def cautions(self) -> list[str]:

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 
 from bayes_fund.analysis.evidence import JUDGEMENT, POOLED, EvidenceTables
 from bayes_fund.analysis.formats import headline_case, with_supported_digits
+from bayes_fund.analysis.liability import about_rules
 from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
 from bayes_fund.report import bar_charts, prose, question_text, style, views
@@ -107,7 +108,8 @@ def _payload(result: EvidenceTables, rows: pd.DataFrame) -> dict[str, Any]:
 
 
 def _liabilities(result: EvidenceTables, case: dict[str, Any]) -> pd.DataFrame:
-    rows = views.select(result._files["liability.csv"], **case)
+    rule = result._liability_rule(case["discount"])
+    rows = views.select(result._files["liability.csv"], year=case["year"], discount=rule)
     largest = rows.drop_duplicates("code").nlargest(EMITTERS, "emissions")
     rows = with_supported_digits(question_text.scaled(rows[rows.code.isin(largest.code)], 1e9))
     wide = rows.pivot(index="name", columns="evidence", values=result._central)
@@ -136,6 +138,7 @@ def _context(result: EvidenceTables) -> dict[str, Any]:
         "lowest": parts.iloc[0],
         "highest": parts.iloc[-1],
         "verdicts": signs.verdict.value_counts().to_dict(),
+        "owed_rule": about_rules([result._liability_rule(case["discount"])]),
         "owed": _liabilities(result, case),
         "data": _payload(result, rows),
     }

@@ -1,13 +1,18 @@
 """What `evidence`, `compare` and `appraise` print."""
 
+import math
+
 import pandas as pd
 
+from bayes_fund.analysis import worlds
 from bayes_fund.analysis.appraisal import AppraisalTables
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.comparison import ORDER, ComparisonTables
 from bayes_fund.analysis.evidence import JUDGEMENT, POOLED, EvidenceTables
 from bayes_fund.analysis.formats import describe_run, with_supported_digits
 from bayes_fund.analysis.joint_tables import SeveralRuns
+from bayes_fund.analysis.liability import about_rules
+from bayes_fund.inputs.options import Options
 from bayes_fund.readers.places import WORLD
 from bayes_fund.report.text import aligned
 
@@ -48,12 +53,14 @@ def _by_body(result: EvidenceTables, title: str, rows: pd.DataFrame) -> str:
 
 
 def evidence(result: EvidenceTables, rows: pd.DataFrame) -> str:
-    return _by_body(result, f"Social cost in {result.unit}: {evidence_setting(result)}", rows)
+    title = f"Social cost in {result.unit}: {evidence_setting(result)}"
+    return _by_body(result, f"{title}\n{result._world}", rows)
 
 
 def liabilities(result: EvidenceTables, rows: pd.DataFrame) -> str:
     title = f"Net liability for one year's {result.config['gas']}, in billion {rows.unit.iloc[0]}."
-    return _by_body(result, f"{title} A positive figure owes.", scaled(rows, 1e9))
+    title += f" A positive figure owes.\n{about_rules(rows.discount.unique())}\n{result._world}"
+    return _by_body(result, title, scaled(rows, 1e9))
 
 
 def differences(rows: pd.DataFrame) -> pd.DataFrame:
@@ -72,6 +79,9 @@ def comparison(result: ComparisonTables, rows: pd.DataFrame) -> str:
     shown += ["mcse", "independent_mcse"] * result._sampled
     what = "Mean social cost" if result._sampled else "Best guess of the social cost"
     title = f"{what} in {result.unit}: a is {a}, and b is {b}"
+    for side, stage in (("a", result._stages[0]), ("b", result._stages[-1])):
+        config = Options(**stage["config"]).model_dump()
+        title += f"\n{side}: {worlds.in_words(config, stage.get(worlds.MEDIAN_WARMING, math.nan))}"
     return f"{title}\n{remarks(result)}\n{aligned(differences(rows)[shown])}"
 
 
@@ -93,5 +103,6 @@ def appraisal_scale(result: AppraisalTables) -> tuple[float, str]:
 def appraisal(result: AppraisalTables, rows: pd.DataFrame) -> str:
     by, word = appraisal_scale(result)
     title = f"Present value in {result.base_year} of the harm done, in {word}{result.unit}"
-    title += f": {describe_run(result.config)}\n{remarks(result)}A negative figure is harm avoided."
+    title += f": {describe_run(result.config)}\n{result._world}\n"
+    title += f"{remarks(result)}A negative figure is harm avoided."
     return f"{title}\n\n{_figures(result, scaled(rows, by), 'name', 'discount')}"

@@ -1,6 +1,7 @@
 """Join batches of draws into whole arrays: in memory if they are small, and otherwise on disk."""
 
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import h5py
@@ -11,7 +12,6 @@ from xarray.core import indexing
 from bayes_fund.storage import netcdf, stored
 from bayes_fund.storage.workspace import Workspace
 
-SCRATCH = "gathered.h5"  # in the folder of unfinished work, until the result is written
 DRAW_BLOCK = 64
 
 
@@ -30,17 +30,22 @@ class OnDisk(xr.backends.BackendArray):
         return self
 
 
+def scratch_files(space: Workspace) -> list[Path]:
+    """They lie among the unfinished work, until the result is written."""
+    return list(space.work.glob("gathered-*.h5"))
+
+
 def _empty(
-    space: Workspace, first: Mapping[str, xr.Variable], count: int
+    space: Workspace, first: Mapping[str, xr.Variable], count: int, like_it: int
 ) -> dict[str, np.ndarray | h5py.Dataset]:
     """Room for `count` draws like those of the `first` batch."""
     sizes = {name: {**x.sizes, "draw": count} for name, x in first.items()}
     needed = sum(x.nbytes // x.sizes["draw"] * count for x in first.values())
-    if needed < stored.IN_MEMORY_BYTES:
+    if like_it * needed < stored.IN_MEMORY_BYTES:
         return {name: np.empty(tuple(sizes[name].values()), x.dtype) for name, x in first.items()}
     space.require_space(needed + needed // 8)
     # Without a cache for each of its arrays, HDF5 keeps nothing in memory.
-    file = h5py.File(space.work / SCRATCH, "w", rdcc_nbytes=0)
+    file = h5py.File(space.work / f"gathered-{len(scratch_files(space))}.h5", "w", rdcc_nbytes=0)
     return {
         name: file.create_dataset(
             f"array{k}",
@@ -57,17 +62,18 @@ def gathered(
     batches: Iterable[Mapping[str, np.ndarray]],
     count: int,
     dims: Callable[[str], tuple[str, ...]],
+    like_it: int = 1,
 ) -> dict[str, xr.Variable]:
     """The batches, which hold `count` draws in all, joined along the dimension "draw".
 
-    `dims` names the axes of each array. A job gathers once, since there is one scratch file.
+    `dims` names the axes of each array. `like_it` is how many such sets the result holds.
     """
     whole: dict[str, Any] = {}
     start = 0
     for batch in batches:
         if not whole:
             first = {name: xr.Variable(dims(name), x) for name, x in batch.items()}
-            whole = _empty(space, first, count)
+            whole = _empty(space, first, count, like_it)
         for name, x in batch.items():
             axis = first[name].get_axis_num("draw")
             stop = start + x.shape[axis]

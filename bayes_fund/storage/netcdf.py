@@ -23,7 +23,7 @@ import xarray as xr
 DRAW_BLOCK = 256
 COUNTRY_BLOCK = 18
 SECTOR_COUNTRY_BLOCK = 6  # for the draws by sector, which are the largest
-ONE_AT_A_TIME = ("evidence", "year", "discount")
+ONE_AT_A_TIME = ("evidence", "gas", "year", "discount")
 FEWEST_IN_CHUNKS = 128  # numbers in one draw
 FEWEST_DRAWS = 32
 

@@ -89,7 +89,34 @@ def test_each_body_is_its_own_run(pool, body):
     columns = ["best_guess", "mean", "mcse", "q05", "q95"]
     pairs = (pool.summary(), run.summary()), (pool.liability("IND"), run.liability("IND"))
     for ours, theirs in pairs:
-        np.testing.assert_allclose(ours[ours.evidence == body][columns], theirs[columns], rtol=1e-7)
+        np.testing.assert_allclose(ours[ours.evidence == body][columns], theirs[columns], rtol=1e-6)
+        assert ours[ours.evidence == body].discount.tolist() == theirs.discount.tolist()
+    ours, theirs = pool.diagnostics().query("evidence == @body"), run.diagnostics().iloc[:3]
+    shared = [name for name in ours if name.startswith("n_") and name in theirs]
+    assert len(shared) > 3 and (ours[shared].to_numpy() == theirs[shared].to_numpy()).all()
+    for name in ("share_extrapolated", "unbounded_mean"):
+        np.testing.assert_allclose(ours[name], theirs[name], atol=1e-3)
+
+
+@slow
+def test_tables_are_the_same_in_small_pieces(pool, bridged, plan, monkeypatch):
+    def tables():
+        fresh = [type(x)(x.tree) for x in (pool, bridged, plan)]
+        return [table for x in fresh for table in x._tables().values()]
+
+    whole = tables()
+    monkeypatch.setattr("bayes_fund.analysis.pieces.PIECE", 70 * FEW)
+    for ours, theirs in zip(tables(), whole, strict=True):
+        pd.testing.assert_frame_equal(ours, theirs, rtol=1e-9)
+
+
+@slow
+def test_results_too_large_for_memory_are_the_same(pool, plan, folder, monkeypatch):
+    monkeypatch.setattr("bayes_fund.storage.stored.IN_MEMORY_BYTES", 0)
+    large = quietly(bf.evidence, damage="give", **QUICK)
+    assert not large.nscc.variable._in_memory
+    np.testing.assert_array_equal(large.nscc[0], pool.nscc.sel(evidence="give"))
+    pd.testing.assert_frame_equal(quietly(bf.appraise, PLAN, **QUICK).summary(), plan.summary())
 
 
 @slow
