@@ -121,7 +121,7 @@ def _end(compared: Compared, given: dict[str, Any]) -> End:
         return _of_run(name, open_result(Path(name), "run"), given)
     options = resolve_options(given | {"model": name})
     # A setting that is given for both sides may have an effect in only one.
-    build = fitting if given.get("set") or given.get("priors") else experiment_of
+    build = fitting if any(given.get(x) for x in ("set", "priors", "study")) else experiment_of
     experiment = build(options, frames_in(given))
     return End(name, _side(experiment), experiment.warnings)
 
@@ -172,6 +172,8 @@ def ends(
     asked = plain_options({key: given.get(key) for key in ("set", "priors")}, ["set", "priors"], "")
     for name in sorted({*asked["set"], *asked["priors"]} - {*x.set, *x.priors, *y.set, *y.priors}):
         raise InputError(f"'{name}' has no effect in {a.name} or {b.name}. Leave it out.")
+    if given.get("study") and not (x.study or y.study):
+        raise InputError(f"--study has no effect in {a.name} or {b.name}. It needs sectors2026.")
     years, pairs = [year for year in x.year if year in y.year], _paired_rules(x, y)
     price_year = validated(
         Options, {"price_year": given.get("price_year") or x.price_year}
