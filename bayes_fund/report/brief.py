@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 
 from bayes_fund.analysis import effects, liability
 from bayes_fund.analysis.evidence import JUDGEMENT, POOLED, EvidenceTables
-from bayes_fund.analysis.formats import describe_run, with_supported_digits
+from bayes_fund.analysis.formats import with_supported_digits
 from bayes_fund.analysis.run import RunTables
 from bayes_fund.errors import InputError
 from bayes_fund.inputs import wording
 from bayes_fund.readers.places import WORLD
 from bayes_fund.readers.words import shortened
-from bayes_fund.report import bar_charts, country_outlook, question_text, style, views
+from bayes_fund.report import bar_charts, country_outlook, prose, question_text, style, views
 from bayes_fund.report.canvas import canvas
 from bayes_fund.report.evidence import body_bars
 from bayes_fund.report.pages import Page, write_page
@@ -86,7 +86,7 @@ def _owed(result: Briefed, code: str, case: dict[str, Any]) -> dict[str, Any] | 
 
 def _cautions(result: Briefed, row: pd.Series) -> list[str]:
     """Those about this place first."""
-    found, name = [], wording.place(row["name"])
+    found, name, places = [], wording.place(row["name"]), result.config["places"]
     if isinstance(result, RunTables):
         damages = [result.config["damage"]]
         clauses = result._effects((row.code,), with_tail=not result.config["best_guess"])
@@ -100,7 +100,7 @@ def _cautions(result: Briefed, row: pd.Series) -> list[str]:
             f"The sources lack some data for {name}, which were filled in from its neighbours or "
             f"its region: {', '.join(filled)}."
         )
-    return [shortened(text, MOST_LETTERS) for text in (*found, *result.warnings)]
+    return [shortened(prose.plain(x, places), MOST_LETTERS) for x in (*found, *result.warnings)]
 
 
 def _context(result: Briefed, code: str) -> dict[str, Any]:
@@ -133,13 +133,12 @@ def _context(result: Briefed, code: str) -> dict[str, Any]:
         "cautions": _cautions(result, now.loc[code]),
         "outlook": country_outlook.context(result, code, case),
         "most_cautions": MOST_CAUTIONS,
-        "remarks": shortened(question_text.remarks(result).replace("\n", ". "), MOST_LETTERS),
-        "setting": describe_run(result.config),
+        "remarks": shortened(prose.remarks(result).replace("\n", ". "), MOST_LETTERS),
+        "setting": wording.setting(result.config, with_body=not pooled),
         "shortened": shortened,
     }
     if isinstance(result, EvidenceTables):
         context |= {
-            "setting": question_text.evidence_setting(result),
             "body": _body,
             "judgement": JUDGEMENT,
             "signs": views.select(result.signs(), code=code, **case).iloc[0],

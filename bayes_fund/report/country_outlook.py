@@ -14,6 +14,7 @@ from bayes_fund.errors import InputError
 from bayes_fund.inputs import wording
 from bayes_fund.inputs.studies import BODY
 from bayes_fund.readers.words import shortened
+from bayes_fund.report import prose
 
 MOST_SECTORS = 5
 REGIONAL = "Its region’s figure"
@@ -189,7 +190,7 @@ def context(result: RunTables | EvidenceTables, code: str, case: dict[str, Any])
     try:
         found = outlook.of_place(result, code)
     except InputError as error:
-        return {"missing": shortened(str(error), 160)}
+        return {"missing": shortened(prose.plain(str(error)), 160)}
     options = found.options
     return {
         "missing": None,
