@@ -1,6 +1,6 @@
 """Sample the default posteriors, and store in `models/` what a run and a report need of them.
 
-python -m scripts.store_posteriors [climate] [growth] [damages]
+python -m scripts.store_posteriors [climate] [growth] [damages] [damages_by_study]
 """
 
 import sys
@@ -10,7 +10,7 @@ import xarray as xr
 
 import bayes_fund as bf
 from bayes_fund.inputs.climate import COUPLED, POSTERIORS
-from bayes_fund.inputs.curves import DAMAGE_POSTERIOR
+from bayes_fund.inputs.curves import DAMAGE_POSTERIOR, STUDY_POSTERIOR
 from bayes_fund.inputs.growth import GROWTH_POSTERIOR
 
 BULKY = ("posterior_predictive", "predictions", "log_likelihood")
@@ -27,10 +27,12 @@ def store(result: bf.Calibration | bf.GrowthFit | bf.DamageFit, path: Path) -> N
 
 
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or ["climate", "growth", "damages"]
+    wanted = sys.argv[1:] or ["climate", "growth", "damages", "damages_by_study"]
     if "climate" in wanted:
         store(bf.calibrate(), POSTERIORS[COUPLED])
     if "growth" in wanted:
         store(bf.fit_growth(), GROWTH_POSTERIOR)
     if "damages" in wanted:
         store(bf.fit_damages(), DAMAGE_POSTERIOR)
+    if "damages_by_study" in wanted:
+        store(bf.fit_damages("tol2024", pooling="study"), STUDY_POSTERIOR)

@@ -17,6 +17,8 @@ from bayes_fund.inputs.registry import ADDED, custom_curves
 from bayes_fund.storage.stored import described, open_result
 
 DAMAGE_POSTERIOR = bundled.MODELS / "damage_posterior.nc"
+STUDY_POSTERIOR = bundled.MODELS / "damage_study_posterior.nc"
+AVERAGES = {"bma": DAMAGE_POSTERIOR, "bma_study": STUDY_POSTERIOR}
 FITTED_FORMS = {
     "tol_parabolic": "a1 T + a2 T²",
     "weitzman6": "a1 T² + a2 T⁶",
@@ -45,6 +47,8 @@ def sources() -> dict[str, str]:
     fitted = "Fitted to Tol's (2019) 27 estimates"
     return {
         "bma": f"{fitted}: eight forms, averaged by their evidence",
+        "bma_study": "Fitted to Tol's (2024) 66 estimates, with an error for each of 39 studies: "
+        "eight forms, averaged by their evidence",
         **{name: f"{fitted}: {formula}" for name, formula in FITTED_FORMS.items()},
         **published_names(),
     }
@@ -138,8 +142,10 @@ def load(options: Options) -> Part[Body]:
     name = options.damage.casefold()
     if name in published_names():
         return _published(name)
-    if name in names():
-        return _fitted(open_result(DAMAGE_POSTERIOR), options, None if name == "bma" else name)
+    if name in AVERAGES:
+        return _fitted(open_result(AVERAGES[name]), options)
+    if name in FITTED_FORMS:
+        return _fitted(open_result(DAMAGE_POSTERIOR), options, only=name)
     return _fitted(open_result(Path(options.damage), "damage_fit"), options)
 
 

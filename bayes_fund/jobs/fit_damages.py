@@ -21,6 +21,7 @@ def fit_damages(
     data: Table = "tol2019",
     *,
     likelihood: Literal["normal", "student_t"] = "normal",
+    pooling: Literal["none", "study"] = "none",
     forms: Iterable[str] = (),
     select: str | Iterable[str] = (),
     **more: Unpack[SamplerOptions],
@@ -28,20 +29,22 @@ def fit_damages(
     """Fit the damage forms (by default all, the user's included) and weigh them by evidence.
 
     `data` is "tol2019", "tol2024", "howard_sterner", a file or a DataFrame, of which `select`
-    keeps the rows with COLUMN=VALUE. `draws` counts per chain.
+    keeps the rows with COLUMN=VALUE. With `pooling="study"`, a study's estimates share an error,
+    and the scatter grows with warming. `draws` counts per chain.
     """
     chosen = [forms] if isinstance(forms, str) else list(forms)
     kept = [select] if isinstance(select, str) else list(select or ())
     source = data if isinstance(data, pd.DataFrame) else os.fspath(data)
     name = f"{IN_MEMORY}.csv" if isinstance(source, pd.DataFrame) else source
-    asked = {"data": name, "likelihood": likelihood, "forms": chosen, "select": kept, **more}
-    how, given = Execution.split(asked)
+    asked = {"data": name, "likelihood": likelihood, "pooling": pooling}
+    how, given = Execution.split({**asked, "forms": chosen, "select": kept, **more})
     with collected_warnings() as doubts:
-        estimates = read_estimates(source, kept)
+        estimates = read_estimates(source, kept, weighed=pooling != "study")
     from bayes_fund.inference.damages import damage_fit
 
     options = validated(damage_fit.FitOptions, {k: x for k, x in given.items() if x is not None})
     damage_fit.chosen_forms(estimates, options)
+    doubts += damage_fit.about_studies(estimates, options)
     line = command_line("fit-damages", given | {"seed": options.seed})
 
     def make(_: Workspace) -> DamageFit:

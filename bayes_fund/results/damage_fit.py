@@ -23,7 +23,12 @@ class DamageFit(DamageFitTables, StoredResult, kind="damage_fit"):
     def _printed(self) -> list[str]:
         evidence = ["form", "weight", "stacking_weight", "log_evidence"]
         shown = self.weights()[[*evidence, "r_hat", "ess_bulk", "divergences"]]
-        return [aligned(shown.astype({"ess_bulk": int}), "{:.4f}".format)]
+        scores = self.scores()[["pooling", "score", "within_50", "within_90", "loss_at_3c"]]
+        return [
+            aligned(shown.astype({"ess_bulk": int}), "{:.4f}".format),
+            "\nEach study predicted from the others (a lower score is better)\n",
+            aligned(scores, "{:.2f}".format),
+        ]
 
     def _listed(self) -> pd.DataFrame:
         return self.weights()

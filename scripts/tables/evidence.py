@@ -6,6 +6,15 @@ import pandas as pd
 
 from bayes_fund.inputs.discount import PAPER_RULES
 
+# Howard and Sterner's names for the methods, as Tol's.
+METHODS = {
+    "CGE-Production": "cge",
+    "Science": "science",
+    "Survey": "elicitation",
+    "statistical": "econometric",
+    "statistical-nonmarket": "econometric",
+}
+
 
 def damage_estimates(sources: Path) -> pd.DataFrame:
     tables = {}
@@ -17,9 +26,11 @@ def damage_estimates(sources: Path) -> pd.DataFrame:
     source = pd.read_csv(sources / "damages/howard_sterner2017_estimates.csv")
     # Their preferred sample leaves out duplicates and estimates beyond 4 °C.
     preferred = source[source.in_spec4 == 1]
-    tables["howard_sterner"] = preferred.assign(loss_pct=preferred.damage_pct_gdp, weight=1.0)
+    tables["howard_sterner"] = preferred.assign(
+        loss_pct=preferred.damage_pct_gdp, weight=1.0, method=preferred.method.replace(METHODS)
+    )
     table = pd.concat(tables, names=["dataset"]).reset_index()
-    return table[["dataset", "study", "warming_c", "loss_pct", "weight"]]
+    return table[["dataset", "study", "method", "warming_c", "loss_pct", "weight"]]
 
 
 def published_functions(sources: Path) -> pd.DataFrame:

@@ -2,21 +2,37 @@
 
 import numpy as np
 import pytest
+import xarray as xr
+from scipy import stats
 
 import bayes_fund as bf
-from bayes_fund.analysis import sobol
+from bayes_fund.analysis import learning, sobol
+from bayes_fund.engine import draws
+from bayes_fund.inputs import abatement, priors, wording
+from bayes_fund.inputs.experiment import prepare
+from bayes_fund.jobs import decomposition_design
+from benchmarks.learning import best_net_benefit, brute_force
 from tests.helpers import quietly
 
 
-def estimate(function, groups, width, count=20_000, ranks=False):
-    rng = np.random.default_rng(0)
-    a, b = rng.uniform(-np.pi, np.pi, (2, count, width))
-    blends = [function(np.where(np.isin(range(width), group), b, a)) for group in groups]
-    runs = (function(a)[:, None], function(b)[:, None], np.stack(blends)[..., None])
-    found = sobol.replicates(
-        *(sobol.as_ranks(*runs) if ranks else runs), sobol.resampling_weights(count, 0)
-    )
+def samples(function, groups, width, count=20_000, odds=1.0):
+    a, b = np.random.default_rng(0).uniform(-np.pi, np.pi, (2, count, width))
+    blends = {
+        str(group): function(np.where(np.isin(range(width), group), b, a))[:, None]
+        for group in groups
+    }
+    return sobol.Samples(function(a)[:, None], function(b)[:, None], blends, odds)
+
+
+def indices(bodies, groups):
+    weights = sobol.resampling_weights(len(bodies[0].a), 0)
+    found, _ = sobol.replicates(bodies, list(map(str, groups)), weights)
     return {name: x[:, 0] for name, x in sobol.summarise(found).items()}
+
+
+def estimate(function, groups, width, count=20_000, ranks=False):
+    bodies = [samples(function, groups, width, count)]
+    return indices(sobol.as_ranks(bodies) if ranks else bodies, groups)
 
 
 def test_the_ishigami_function():
@@ -86,3 +102,134 @@ def test_the_model_average():
     assert rows.share_between.between(0, 1).all() and rows.premium.equals(
         rows["mean"] - rows.best_guess
     )
+
+
+def test_the_choice_between_two_bodies_has_its_closed_form():
+    """They share the first input. Each has one of its own, and a level of its own."""
+    bodies = [
+        samples(lambda x: 8 + x @ [2, 4, 0], [0, 1], 3, odds=0.25),
+        samples(lambda x: x @ [-2, 0, 1], [0, 2], 3, odds=0.75),
+    ]
+    found, unit = indices(bodies, [0, 1, 2, "evidence"]), np.pi**2 / 3
+    between = 0.25 * 0.75 * 8**2
+    variance = unit * (0.25 * 20 + 0.75 * 5) + between
+    first = [unit * 1, unit * 1, unit * 0.75**2, between]
+    total = [unit * 4, unit * 4, unit * 0.75, between + 0.25 * 0.75 * unit * (16 + 16 + 1)]
+    np.testing.assert_allclose(found["first_order"], np.array(first) / variance, atol=0.01)
+    np.testing.assert_allclose(found["total_order"], np.array(total) / variance, atol=0.01)
+    ranked = sobol.as_ranks(bodies)
+    below = sum(x.odds * (x.a < np.median(bodies[0].a)).mean() for x in bodies)
+    assert np.median(ranked[0].a) / 40_000 == pytest.approx(below, abs=0.01)
+
+
+def test_in_the_second_sample_bodies_share_the_climate_and_nothing_of_their_own():
+    experiments = {x: prepare({"damage": x}) for x in ("sectoral", "bma", "bma_study")}
+    designs = decomposition_design.designs_for(experiments, dict.fromkeys(experiments, 1 / 3), 64)
+    own = ["cooling_exponent", "damage_draw", "damage_draw"]
+
+    def second(names):
+        pairs = zip(designs, names, strict=True)
+        return [draws.stream(x.job.experiment, name, range(2048), True) for x, name in pairs]
+
+    assert not np.ptp(second(["climate_draw"] * 3), axis=0).any()
+    for scramble in range(8):
+        correlations = np.corrcoef([x[scramble::8] for x in second(own)])
+        assert abs(correlations - np.eye(3)).max() < 0.3
+
+
+def test_every_group_has_plain_words():
+    assert {p.group for p in priors.declared().values()} <= set(wording.UNKNOWNS)
+
+
+def test_the_response_to_a_price_is_that_of_the_cost_curve():
+    response, costs = learning.Response.of(2.0, 500, 0.6, 0), np.array([-30, 0, 5, 80, 499, 900])
+    np.testing.assert_allclose(
+        response.net_benefit(costs), 2 * best_net_benefit(costs, 500, 0.6), rtol=1e-4
+    )
+    assert response.slope(50) == pytest.approx(2 * 0.6 * 0.1**0.6 / 50, rel=1e-4)
+    assert response.slope(-1) == response.slope(600) == 0
+    # DICE-2023's backstop is 515 US$ of 2019 in 2050.
+    dice = prepare({"abatement": "dice", "price_year": 2019}).options
+    assert abatement.world_curve(dice, 2050) == pytest.approx((515, 1 / 1.6, 0))
+
+
+@pytest.mark.parametrize(
+    ("learnt", "rest", "ours", "quadratic"),
+    [(0.05, 0.05, 1, 1), (1.0, 0.0, 1, 1.44), (0.7, 0.7, 0.93, 1.2), (0.3, 1.0, 0.93, 1.03)],
+)
+def test_how_far_off_the_worth_is_for_a_lognormal_cost(learnt, rest, ours, quadratic):
+    """`learnt` and `rest` are standard deviations of the cost's logarithm. The mean is 20."""
+
+    def lognormal(sd, count):
+        values = np.exp(sd * stats.norm.ppf((np.arange(count) + 0.5) / count))
+        return 20 * values / values.mean()
+
+    expected, costs = lognormal(learnt, 2000), lognormal(np.hypot(learnt, rest), 2000)[:, None]
+    truth = best_net_benefit(expected, 600, 0.569).mean() - best_net_benefit(20, 600, 0.569)[0]
+    found, _ = learning.worth_learning(
+        [sobol.Samples(costs, costs, {})],
+        ["learnt"],
+        np.full((2, 1), expected.var()),
+        learning.Response.of(1.0, 600, 0.569, 0),
+    )
+    assert found["worth_learning"][0] / truth == pytest.approx(ours, abs=0.01)
+    assert found["worth_learning_quadratic"][0] / truth == pytest.approx(quadratic, abs=0.01)
+
+
+@pytest.mark.slow
+def test_the_worth_of_learning_one_parameter_agrees_with_brute_force():
+    result = quietly(bf.decompose, draws=256, damage="nordhaus")
+    rows = result.indices().query("discount == @RULE").set_index(["code", "group"])
+    found = rows.loc["WLD", "damage_function"]
+    truth = brute_force("damage_a1", {"damage": "nordhaus"}, 32, 32)
+    assert found.worth_learning == pytest.approx(truth, rel=0.2)
+    assert found.worth_learning_low < found.worth_learning < found.worth_learning_high
+    assert rows.drop("WLD").worth_learning.isna().all()
+
+
+@pytest.mark.slow
+def test_across_bodies_the_choice_explains_what_lies_between_them(tmp_path):
+    options = {"damage": ["bma", "bma_study", "howard_sterner", "burke"], "draws": 64}
+    options["weight"] = {"howard_sterner": 0.2, "burke": 0}
+    result = quietly(bf.decompose, out=tmp_path, **options)
+    pool = quietly(bf.evidence, **options)
+    rows = result.indices().query("group == 'evidence'").merge(pool.variance())
+    error = (rows.first_order_high - rows.first_order_low) / 2
+    assert len(rows) == 199 * 3 and (abs(rows.first_order - rows.between) < 2 * error).mean() > 0.9
+    assert (rows.first_order > 0.3).mean() > 0.9
+    assert "growth_effect" not in set(result.indices().group)
+    pooled = pool.summary().query("evidence == 'pooled'")
+    for name in ("best_guess", "mean", "mcse", "q05", "q95"):
+        np.testing.assert_allclose(result.summary()[name], pooled[name])
+    np.testing.assert_allclose(result.summary().sd, pool.variance().sd)
+    np.testing.assert_allclose(result.sector_summary()[["share_of_mean", "share_of_variance"]], 1)
+    assert bf.load(tmp_path).bodies().equals(result.bodies())
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "most worth learning is <strong>which body of evidence" in page
+
+
+@pytest.mark.slow
+def test_a_pools_sectors_add_up_however_few_cases_are_read_at_a_time(monkeypatch):
+    options = {"damage": ["sectoral", "bma"], "draws": 16, "gas": "CH4"}
+    result = quietly(bf.decompose, **options)
+    sums = result.sector_summary().groupby(["code", "discount"], sort=False).sum(numeric_only=True)
+    np.testing.assert_allclose(sums[["share_of_mean", "share_of_variance"]], 1)
+    np.testing.assert_allclose(sums["mean"], result.summary()["mean"])
+    assert {"climate_policy", "tipping_points", "cooling"} < set(result.indices().group)
+    assert result.indices().worth_learning.isna().all()  # methane has no cost curve
+    monkeypatch.setattr(decomposition_design, "MEMORY", 0)
+    xr.testing.assert_allclose(quietly(bf.decompose, **options).tree, result.tree)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"damage": "bma", "weight": "bma=2"}, "Name two or more with --damage"),
+        ({"damage": ["bma", "burke"], "weight": "give=2"}, "give"),
+        ({"damage": ["bma", "BMA"]}, "given twice"),
+        ({"damage": ["bma", "burke"], "best_guess": True}, "needs --draws"),
+    ],
+)
+def test_a_pool_that_cannot_be_decomposed_is_refused(options, message):
+    with pytest.raises(bf.InputError, match=message):
+        bf.decompose(**options)

@@ -10,7 +10,7 @@ import bayes_fund as bf
 from bayes_fund.engine import draws
 from bayes_fund.engine.simulator import Simulator
 from bayes_fund.inference import sampling
-from bayes_fund.inference.damages import damage_fit, damage_models
+from bayes_fund.inference.damages import closed_form, damage_fit, damage_models
 from bayes_fund.inputs import registry
 from bayes_fund.inputs.curves import DAMAGE_POSTERIOR, FITTED_FORMS, published_names
 from bayes_fund.inputs.experiment import prepare
@@ -39,7 +39,7 @@ def test_the_shipped_fit_is_current_exact_and_converged():
     assert weights.form.tolist() == list(FITTED_FORMS) == list(FORMS)
     np.testing.assert_allclose(weights.weight, EXACT, atol=1e-4)
     exact = [
-        damage_models.exact_log_evidence(form, TOL, np.array([27.0]))[0] for form in FORMS.values()
+        closed_form.exact_log_evidence(form, TOL, np.array([27.0]))[0] for form in FORMS.values()
     ]
     np.testing.assert_allclose(weights.log_evidence, exact)
     rows = fit.summary()
@@ -59,7 +59,7 @@ def test_sampled_evidence_matches_the_closed_form(name):
     model = damage_models.damage_model(FORMS[name], data, "normal", 27.0)
     sampled, _ = damage_models.sampled_log_evidence(model, seed=1, particles=1000)
     assert sampled == pytest.approx(
-        damage_models.exact_log_evidence(FORMS[name], data, np.array([27.0]))[0], abs=0.15
+        closed_form.exact_log_evidence(FORMS[name], data, np.array([27.0]))[0], abs=0.15
     )
 
 
@@ -124,7 +124,7 @@ def test_reweighting_gives_the_evidence_under_other_prior_widths():
     form, options = FORMS["tol_parabolic"], damage_fit.FitOptions()
     model = damage_models.damage_model(form, TOL, "normal", 27.0)
     posterior = sampling.sample(sampling.compile_nuts(model), options)["posterior"]
-    exact = damage_models.exact_log_evidence(form, TOL, 27 * damage_fit.WIDTHS**2)
+    exact = closed_form.exact_log_evidence(form, TOL, 27 * damage_fit.WIDTHS**2)
     np.testing.assert_allclose(
         damage_fit._evidence_by_width(posterior, 27.0)[1:], (exact - exact[2])[1:], atol=0.1
     )
@@ -171,7 +171,7 @@ def test_built_in_data_sets():
     [
         ("warming_c,impact_pct_gdp\n1,-1\n2,-2\n", "too few estimates: 2"),
         ("warming_c,impact_pct_gdp\n" + "2.5,-1\n" * 6, "single warming level"),
-        ("warming_c,loss\n" + "2.5,-1\n" * 6, "no column 'impact_pct_gdp'"),
+        ("warming_c,result\n" + "2.5,-1\n" * 6, "no column 'impact_pct_gdp'"),
         ("a,b\n1,2\n", "warming_c and impact_pct_gdp"),
         ("warming_c,impact_pct_gdp,weight\n1,-1,-2\n", "row 2, column 'weight'"),
     ],
@@ -192,9 +192,7 @@ def test_losses_that_look_positive_get_a_warning(tmp_path):
 
 def test_the_scale_of_the_weights_changes_the_fit():
     shares = TOL.assign(weight=1 / 27)
-    evidence = [
-        damage_models.exact_log_evidence(x, shares, np.array([27.0])) for x in FORMS.values()
-    ]
+    evidence = [closed_form.exact_log_evidence(x, shares, np.array([27.0])) for x in FORMS.values()]
     weights = dict(zip(FORMS, softmax(np.concatenate(evidence)), strict=True))
     assert weights["hope"] == pytest.approx(0.109, abs=5e-4)
 

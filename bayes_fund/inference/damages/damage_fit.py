@@ -15,7 +15,8 @@ from bayes_fund.bundled import digest
 from bayes_fund.dynamics.damages.curves import parameter_names
 from bayes_fund.errors import InputError, choose
 from bayes_fund.inference import sampling
-from bayes_fund.inference.damages import damage_models
+from bayes_fund.inference.damages import closed_form, damage_models, left_out
+from bayes_fund.inference.damages.scatter import Pooling
 from bayes_fund.inputs.registry import DamageForm
 from bayes_fund.storage.stored import attributes
 
@@ -27,6 +28,7 @@ RETRY_LENGTH = 4
 class FitOptions(sampling.Sampling):
     data: str = "tol2019"
     likelihood: Literal["normal", "student_t"] = "normal"
+    pooling: Pooling = "none"
     forms: tuple[str, ...] = ()
     select: tuple[str, ...] = ()
 
@@ -67,7 +69,9 @@ def _evidence_by_width(posterior: xr.Dataset, g: float) -> np.ndarray:
 
 def fit_form(form: DamageForm, data: pd.DataFrame, options: FitOptions) -> Fitted:
     g, names = float(len(data)), [*parameter_names(form.curve), "sigma"]
-    model = damage_models.damage_model(form, data, options.likelihood, g)
+    if options.pooling == "study":
+        names.append("study_spread")
+    model = damage_models.damage_model(form, data, options.likelihood, g, options.pooling)
     compiled = sampling.compile_nuts(model)
     groups = sampling.sample(compiled, options, target_accept=0.9)
     figures = sampling.convergence(groups | {"posterior": groups["posterior"][names]})
@@ -88,7 +92,7 @@ def fit_form(form: DamageForm, data: pd.DataFrame, options: FitOptions) -> Fitte
         figures = sampling.convergence(groups | {"posterior": groups["posterior"][names]})
     posterior, evidence, error = groups["posterior"], None, 0.0
     if options.likelihood == "normal":
-        evidence = damage_models.exact_log_evidence(form, data, g * WIDTHS**2)
+        evidence = closed_form.exact_log_evidence(form, data, g * WIDTHS**2, options.pooling)
     if evidence is None:
         estimate, error = damage_models.sampled_log_evidence(model, options.seed)
         evidence = estimate + _evidence_by_width(posterior, g)
@@ -130,12 +134,13 @@ def _average(
     fits: dict[str, Fitted], weights: np.ndarray, data: pd.DataFrame, options: FitOptions
 ) -> dict[str, xr.Dataset]:
     """Each form's curve, and draws of the average: a form by its weight, then its parameters."""
-    top = max(8.0, float(np.ceil(data.warming_c.max())) + 2)
+    last = float(data.warming_c.max())
+    top = max(8.0, float(np.ceil(last)) + 2)
     warming = np.linspace(min(0.0, float(np.floor(data.warming_c.min()))), top, 91)
     draws = np.stack(
         [
             damage_models.curve_values(
-                fit.form.curve, warming, {k: x[:, None] for k, x in fit.draws.items()}
+                fit.form.curve, warming, {k: x[:, None] for k, x in fit.draws.items()}, last
             )
             for fit in fits.values()
         ]
@@ -171,6 +176,33 @@ def chosen_forms(data: pd.DataFrame, options: FitOptions) -> list[DamageForm]:
     ]
 
 
+def _unnamed(data: pd.DataFrame) -> pd.Series:
+    """The reader calls an estimate that names no study by its row."""
+    return data.study.str.fullmatch(r"row \d+")
+
+
+def _poolings(data: pd.DataFrame) -> list[Pooling]:
+    """Those that these estimates allow."""
+    return ["none", "study"] if data.study[~_unnamed(data)].nunique() > 1 else ["none"]
+
+
+def about_studies(data: pd.DataFrame, options: FitOptions) -> list[str]:
+    """Refuse a pooling that the estimates do not allow, or give its warnings."""
+    unnamed = _unnamed(data)
+    if options.pooling not in _poolings(data):
+        raise InputError(
+            "--pooling study needs estimates from two or more studies, and these name "
+            f"{'none' if unnamed.all() else 'one'}. Add a column 'study' that says which study "
+            "each estimate is from, or use --pooling none."
+        )
+    if options.pooling == "none" or not unnamed.any():
+        return []
+    return [
+        f"{unnamed.sum()} of the {len(data)} estimates name no study, so each counts as a study of "
+        "its own. If some belong together, the intervals are too narrow: name a study in every row."
+    ]
+
+
 def fit_all(
     data: pd.DataFrame, options: FitOptions, say: Callable[[str], None], **described: Any
 ) -> xr.DataTree:
@@ -185,20 +217,24 @@ def fit_all(
         unit="% of GDP, a loss positive",
         seed=options.seed,
         config=options.model_dump_json(),
-        input_hashes={"estimates": estimates_digest(data)},
+        input_hashes=input_hashes(data),
         best_guess={name: fit.best_guess() for name, fit in fits.items()},
         **described | {"warnings": [*described.get("warnings", []), *missed]},
     )
-    observed = (
-        data.astype({"study": object}).rename_axis("estimate").to_xarray().set_coords("study")
-    )
+    labels = dict.fromkeys(("study", "method"), object)
+    observed = data.astype(labels).rename_axis("estimate").to_xarray().set_coords(list(labels))
     groups = {
         f"forms/{name}/{key}": x for name, fit in fits.items() for key, x in fit.groups.items()
     }
     groups |= _average(fits, weights["weight"].to_numpy(), data, options)
+    groups["left_out"] = left_out.compared(forms, data, _poolings(data))
     return xr.DataTree.from_dict(
         {"/": xr.Dataset(attrs=attrs), "weights": weights, "observed_data": observed, **groups}
     )
+
+
+def input_hashes(data: pd.DataFrame) -> dict[str, str]:
+    return {"estimates": estimates_digest(data), "studies": digest(data.study.tolist())}
 
 
 def estimates_digest(data: pd.DataFrame) -> str:

@@ -1,7 +1,8 @@
 """Each damage form as a PyMC model, with one prior rule for all so that evidence is comparable.
 
-The coefficients have Zellner's g-prior, a ~ N(0, g σ² (XᵀWX)⁻¹). They are sampled on an
-orthonormal basis of the design, where that prior is round whatever the form or its threshold.
+The coefficients have Zellner's g-prior, a ~ N(0, g σ² (XᵀR⁻¹X)⁻¹), where σ² R is the covariance
+of the estimates. They are sampled on an orthonormal basis of the design, where that prior is round
+whatever the form or its threshold.
 """
 
 import logging
@@ -9,6 +10,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,20 +22,35 @@ from pytensor.compile.mode import Mode
 from scipy.special import gammaln, logsumexp
 
 from bayes_fund.dynamics.damages import BODIES
-from bayes_fund.dynamics.damages.curves import BUILT_IN, FITTED, Curve, parameter_names
-from bayes_fund.dynamics.graph import Tensor, Tensors, total
+from bayes_fund.dynamics.damages.curves import BUILT_IN, FITTED, Curve, continued, parameter_names
+from bayes_fund.dynamics.graph import Tensor, Tensors, number, total
 from bayes_fund.errors import InputError
+from bayes_fund.inference.damages.scatter import (
+    NOISE_SCALE,
+    NOISE_SHAPE,
+    SPREAD_SCALE,
+    Pooling,
+    Scatter,
+)
 from bayes_fund.inference.variables import unnamed
-from bayes_fund.inputs.curves import published_names
+from bayes_fund.inputs.curves import AVERAGES, published_names
 from bayes_fund.inputs.own_forms import tried_out
 from bayes_fund.inputs.priors import parse_distribution
 from bayes_fund.inputs.registry import ADDED, DamageForm
 
-NOISE_SHAPE, NOISE_SCALE = 2.0, 2.0  # σ² ~ InverseGamma
 STUDENT_DEGREES = 4
 HIGHEST_THRESHOLD = 3.0  # °C
-QUADRATURE_POINTS = 3000
-RESERVED = ("sigma", "variance", "basis", "loss_pct", "pointwise", "form", "chain", "draw")
+RESERVED = (
+    "sigma",
+    "variance",
+    "study_spread",
+    "basis",
+    "loss_pct",
+    "pointwise",
+    "form",
+    "chain",
+    "draw",
+)
 PLAIN = Mode(linker="py", optimizer=None)
 
 
@@ -43,9 +60,14 @@ def evaluate(outputs: Any) -> Any:
         return pytensor.function([], outputs, mode=PLAIN)()
 
 
-def curve_values(curve: Curve, warming: np.ndarray, values: Mapping[str, Any]) -> np.ndarray:
+def curve_values(
+    curve: Curve, warming: np.ndarray, values: Mapping[str, Any], last: float | None = None
+) -> np.ndarray:
+    """Past a `last` warming, they continue along a line."""
     tensors = {name: pt.constant(x, dtype="float64") for name, x in values.items()}
-    return np.asarray(evaluate(pt.as_tensor(curve(pt.constant(warming), **tensors))))
+    drawn, levels = partial(curve, **tensors), pt.constant(warming)
+    loss = drawn(levels) if last is None else continued(drawn, levels, number(last))
+    return np.asarray(evaluate(pt.as_tensor(loss)))
 
 
 def coefficients(form: DamageForm) -> list[str]:
@@ -70,7 +92,7 @@ def all_forms(warming: np.ndarray) -> dict[str, DamageForm]:
 def register(name: str, curve: Curve, priors: Mapping[str, Any]) -> None:
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
         raise InputError(f"'{name}' cannot name a form: use lower-case letters, digits and _.")
-    if name in (*BUILT_IN, *BODIES, *published_names(), "bma"):
+    if name in (*BUILT_IN, *BODIES, *published_names(), *AVERAGES):
         raise InputError(f"'{name}' is a built-in damage function. Choose another name.")
     names = parameter_names(curve)
     if not names or set(names) & set(RESERVED) or set(priors) - set(names):
@@ -100,43 +122,73 @@ def register(name: str, curve: Curve, priors: Mapping[str, Any]) -> None:
 
 
 @dataclass(frozen=True)
-class Regression:
-    """A form on weighted data, given its shape parameters. Estimates lie on the last axis."""
+class Basis:
+    """An orthonormal basis of a form's whitened design, given its shape parameters."""
 
-    offset: Tensor
-    basis: list[Tensor]
-    triangle: list[list[Tensor]]  # column j of the weighted design = Σ triangle[j][i] × basis[i]
+    triangle: list[list[Tensor]]  # column j of that design = Σ triangle[j][i] × basis[i]
 
     @classmethod
-    def of(cls, form: DamageForm, data: pd.DataFrame, shape: Tensors) -> "Regression":
-        warming, root = (
-            pt.constant(data.warming_c.to_numpy(float)),
-            np.sqrt(data.weight.to_numpy(float)),
-        )
+    def of(
+        cls, form: DamageForm, warming: Tensor, shape: Tensors, scatter: Scatter, spread: Tensor
+    ) -> "Basis":
         zeros = dict.fromkeys(coefficients(form), 0.0)
         offset = form.curve(warming, **shape, **zeros)
         basis: list[Tensor] = []
         triangle = []
         for name in zeros:  # Gram-Schmidt
-            column = root * (form.curve(warming, **shape, **zeros | {name: 1.0}) - offset)
+            of_one = form.curve(warming, **shape, **zeros | {name: 1.0})
+            column = scatter.whitened(of_one - offset, spread)
             along = [total(column * unit) for unit in basis]
             rest = column - sum(x * unit for x, unit in zip(along, basis, strict=True))
             length = pt.sqrt(total(rest**2))
             basis.append(rest / length)
             triangle.append([*along, length])
-        return cls(offset, basis, triangle)
+        return cls(triangle)
 
     def solve(self, on_basis: Tensor) -> list[Tensor]:
         """The coefficients, by back substitution."""
         found: dict[int, Tensor] = {}
-        for i in reversed(range(len(self.basis))):
+        for i in reversed(range(len(self.triangle))):
             known = sum(self.triangle[j][i][0] * x for j, x in found.items())
             found[i] = (on_basis[i] - known) / self.triangle[i][i][0]
         return [found[i] for i in sorted(found)]
 
 
-def damage_model(form: DamageForm, data: pd.DataFrame, likelihood: str, g: float) -> pm.Model:
-    observed = data.loss_pct.to_numpy(float)
+def _observe_estimates(loss: np.ndarray, curve: Tensor, sigma: Tensor, likelihood: str) -> None:
+    """Each estimate by itself."""
+    noise = {"mu": curve, "sigma": sigma}
+    family, extra = (
+        (pm.Normal, {}) if likelihood == "normal" else (pm.StudentT, {"nu": STUDENT_DEGREES})
+    )
+    family("loss_pct", **noise, **extra, observed=loss, dims="estimate")
+    pm.Deterministic("pointwise", pm.logp(family.dist(**noise, **extra), loss), dims="estimate")
+
+
+def _observe_studies(
+    errors: Tensor, sigma: Tensor, spread: Tensor, scatter: Scatter, likelihood: str
+) -> None:
+    """A study's errors are jointly normal, or jointly Student's t.
+
+    The error that they share is integrated out, so the sampler has no more to explore than without.
+    """
+    sizes = scatter.sizes
+    squares = scatter.by_study((scatter.whitened(errors, spread) / sigma) ** 2)
+    log_root = scatter.by_study(pt.log(sigma * scatter.scale)) + pt.log1p(sizes * spread**2) / 2
+    if likelihood == "normal":
+        standard = -(squares + sizes * math.log(2 * math.pi)) / 2
+    else:
+        nu = STUDENT_DEGREES
+        constant = gammaln((nu + sizes) / 2) - gammaln(nu / 2) - sizes / 2 * math.log(nu * math.pi)
+        standard = constant - (nu + sizes) / 2 * pt.log1p(squares / nu)
+    pm.Deterministic("pointwise", standard - log_root)
+    pm.Potential("loss_pct", (standard - log_root).sum())
+
+
+def damage_model(
+    form: DamageForm, data: pd.DataFrame, likelihood: str, g: float, pooling: Pooling = "none"
+) -> pm.Model:
+    loss, warming = data.loss_pct.to_numpy(float), pt.constant(data.warming_c.to_numpy(float))
+    scatter = Scatter.of(data, pooling)
     with pm.Model(coords={"estimate": np.arange(len(data))}) as model:
         values = {
             name: model.register_rv(prior.owner.clone().default_output(), name)
@@ -145,50 +197,19 @@ def damage_model(form: DamageForm, data: pd.DataFrame, likelihood: str, g: float
         sigma = pm.Deterministic(
             "sigma", pt.sqrt(pm.InverseGamma("variance", NOISE_SHAPE, NOISE_SCALE))
         )
+        spread = pm.HalfNormal("study_spread", SPREAD_SCALE) if scatter.pooled else 0.0
         if names := coefficients(form):
             on_basis = pm.Normal("basis", 0, math.sqrt(g) * sigma, shape=len(names))
-            solved = Regression.of(form, data, values).solve(on_basis)
+            solved = Basis.of(form, warming, values, scatter, spread).solve(on_basis)
             values |= {
                 name: pm.Deterministic(name, x) for name, x in zip(names, solved, strict=True)
             }
-        noise = {
-            "mu": form.curve(pt.constant(data.warming_c.to_numpy(float)), **values),
-            # Not a quotient, on whose sign PyTensor's rewrite of the Student-t fails noisily.
-            "sigma": sigma * data.weight.to_numpy(float) ** -0.5,
-        }
-        family, extra = (
-            (pm.Normal, {}) if likelihood == "normal" else (pm.StudentT, {"nu": STUDENT_DEGREES})
-        )
-        family("loss_pct", **noise, **extra, observed=observed, dims="estimate")
-        pm.Deterministic(
-            "pointwise", pm.logp(family.dist(**noise, **extra), observed), dims="estimate"
-        )
+        curve = form.curve(warming, **values)
+        if scatter.pooled:
+            _observe_studies(loss - curve, sigma, spread, scatter, likelihood)
+        else:
+            _observe_estimates(loss, curve, sigma * scatter.scale, likelihood)
     return model
-
-
-def exact_log_evidence(form: DamageForm, data: pd.DataFrame, g: np.ndarray) -> np.ndarray | None:
-    """Under the normal likelihood, for each `g`; None if one quadrature is not enough."""
-    if len(form.priors) > 1:
-        return None
-    middles = (np.arange(QUADRATURE_POINTS)[:, None] + 0.5) / QUADRATURE_POINTS
-    try:
-        shape = {
-            name: pt.constant(evaluate(pm.icdf(prior, middles)))
-            for name, prior in form.priors.items()
-        }
-    except NotImplementedError:
-        return None
-    fit, n = Regression.of(form, data, shape), len(data)
-    residual = np.sqrt(data.weight.to_numpy(float)) * (data.loss_pct.to_numpy(float) - fit.offset)
-    explained = sum(total(unit * residual) ** 2 for unit in fit.basis)
-    squares = np.atleast_2d(evaluate(total(residual**2) - g / (1 + g) * explained + 0 * g))
-    after = NOISE_SHAPE + n / 2
-    constant = gammaln(after) - gammaln(NOISE_SHAPE) + NOISE_SHAPE * math.log(NOISE_SCALE)
-    constant += (np.log(data.weight).sum() - n * math.log(2 * math.pi)) / 2
-    given_shape = (
-        constant - len(fit.basis) / 2 * np.log1p(g) - after * np.log(NOISE_SCALE + squares / 2)
-    )
-    return np.asarray(logsumexp(given_shape, axis=0) - math.log(len(squares)))
 
 
 def sampled_log_evidence(model: pm.Model, seed: int, particles: int = 2000) -> tuple[float, float]:
