@@ -4,6 +4,7 @@ import contextlib
 import difflib
 import warnings
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -19,7 +20,8 @@ class BayesFundWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, BayesFundWarning, stacklevel=3)
+    """Python shows it at the user's own line, and not at ours."""
+    warnings.warn(message, BayesFundWarning, skip_file_prefixes=(str(Path(__file__).parent),))
 
 
 @contextlib.contextmanager

@@ -3,21 +3,25 @@
 import inspect
 from itertools import count
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 import typer
 
 from bayes_fund._version import __version__
 from bayes_fund.cli import flags
+from bayes_fund.cli.flags import PlainCommand, PlainGroup
 from bayes_fund.errors import warn
+from bayes_fund.jobs.catalogue import COMMANDS, Command
 
 app = typer.Typer(
     help="What one more tonne of CO2 costs each of 198 countries, and how sure we can be.",
+    cls=PlainGroup,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+LOOKING = "Look things up"
 Stored = Annotated[str, typer.Argument(metavar="DIR", help="A result's folder.")]
 
 
@@ -58,102 +62,28 @@ def _carry_out(command: str, arguments: list[str], flagged: dict[str, Any]) -> N
     print(f"Wrote {out}: {', '.join(sorted(written & {x.name for x in Path(out).iterdir()}))}")
 
 
-def _job(command: str, text: str, options: dict[str, Any], **arguments: str) -> None:
-    """Add a command that makes a result. `arguments` gives each positional one's help."""
+def _add_job(name: str, command: Command) -> None:
+    """Add a command that makes a result. Typer reads its options from a function's signature."""
 
     def call(**given: Any) -> None:
-        _carry_out(command, [given.pop(name) for name in arguments], given)
+        _carry_out(name, [given.pop(argument) for argument in command.arguments], given)
 
-    types = {
-        name: Annotated[str, typer.Argument(metavar=name.upper(), help=words)]
-        for name, words in arguments.items()
-    }
-    defaults = {name: False if get_args(x)[0] is bool else None for name, x in options.items()}
-    call.__annotations__ = types | options
-    call.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-        [
-            inspect.Parameter(
-                name,
-                inspect.Parameter.KEYWORD_ONLY,
-                default=defaults.get(name, inspect.Parameter.empty),
-                annotation=kind,
-            )
-            for name, kind in call.__annotations__.items()
-        ]
-    )
-    app.command(command, help=text)(call)
+    parameters = flags.parameters(command)
+    call.__annotations__ = {x.name: x.annotation for x in parameters}
+    call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    app.command(name, cls=PlainCommand, help=command.summary, rich_help_panel=_panel(name))(call)
 
 
-_job(
-    "run",
-    "Draw every country's social cost of one more tonne.",
-    flags.SIMULATING | {"precision": flags.Precision, "no_sector_draws": flags.NoSectorDraws},
-)
-_job(
-    "evidence",
-    "Set the bodies of evidence on damages side by side, and pool them.",
-    flags.SIMULATING | {"damage": flags.Bodies, "weight": flags.Weight},
-)
-_job(
-    "atlas",
-    "Make one page that gives any country's cost, by gas, decade, discounting and evidence.",
-    flags.without(flags.SIMULATING, "best_guess") | flags.ATLAS,
-)
-_job(
-    "compare",
-    "Explain, step by step, why two recipes or stored runs differ.",
-    flags.without(flags.SIMULATING, "model"),
-    a="A model, a recipe or a run's folder.",
-    b="Another.",
-)
-_job(
-    "appraise",
-    "Value a schedule of emissions, for each country and the world.",
-    flags.without(flags.SIMULATING, "year", "gas") | {"base_year": flags.BaseYear},
-    file="A table with the columns year, gas and tonnes.",
-)
-_job(
-    "prices",
-    "Find the carbon prices that countries set alone, in coalitions and all together.",
-    flags.without(flags.SIMULATING, "year", "gas", "tax", "bound", "no_bound")
-    | {"coalition": flags.Coalition, "stability": flags.Stability, "weighted": flags.Weighted}
-    | {"draws": flags.PriceDraws, "discount": flags.PriceRule},
-)
-_job(
-    "decompose",
-    "Find what makes the cost uncertain, and what is worth learning.",
-    flags.SIMULATING | {"damage": flags.DecomposedBodies, "weight": flags.Weight},
-)
-_job(
-    "fit-damages",
-    "Fit the eight damage functions and weigh them by their evidence.",
-    {
-        "data": flags.Data,
-        "likelihood": flags.Likelihood,
-        "pooling": flags.Pooling,
-        "forms": flags.Forms,
-        "select": flags.Select,
-    }
-    | flags.FITTING,
-)
-_job(
-    "fit-growth",
-    "Fit the uncertainty of growth to the record since 1960.",
-    {"set": flags.Set, "priors": flags.Priors} | flags.FITTING,
-)
-_job(
-    "calibrate",
-    "Condition the climate on the observations up to 2018.",
-    {"model": flags.CalibratedModel, "set": flags.Set, "priors": flags.Priors} | flags.FITTING,
-)
-_job(
-    "reproduce",
-    "Compute Hwang and Tol's tables and figures, beside their own.",
-    {"draws": flags.Draws, "seed": flags.Seed, "workers": flags.Workers} | flags.WRITING,
-)
+def _panel(name: str) -> str:
+    is_a_fit = name.startswith("fit-") or name in ("calibrate", "reproduce")
+    return "Fit and check the model" if is_a_fit else "Ask a question"
 
 
-@app.command()
+for name, command in COMMANDS.items():
+    _add_job(name, command)
+
+
+@app.command(cls=PlainCommand, rich_help_panel=LOOKING)
 def summary(
     folder: Stored,
     country: Annotated[
@@ -184,7 +114,7 @@ def summary(
     print(text, end="")
 
 
-@app.command()
+@app.command(cls=PlainCommand, rich_help_panel=LOOKING)
 def report(
     folder: Stored,
     country: Annotated[
@@ -204,9 +134,12 @@ def report(
         print(place / "report.html")
 
 
-@app.command("list")
+@app.command("list", cls=PlainCommand, rich_help_panel=LOOKING)
 def list_names(
-    what: Annotated[str, typer.Argument(metavar="models|countries|parameters|damages|scenarios")],
+    what: Annotated[
+        str,
+        typer.Argument(metavar="WHAT", help="models, countries, parameters, damages or scenarios."),
+    ],
     output: flags.AsFormat = flags.Format.table,
 ) -> None:
     """Show what can be named."""

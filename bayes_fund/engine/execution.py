@@ -10,11 +10,9 @@ from typing import Annotated, Any
 import numpy as np
 import pydantic
 from pydantic import Field
-from rich.console import Console
-from rich.markup import escape
-from rich.progress import MofNCompleteColumn, Progress
 
 from bayes_fund.engine import draws
+from bayes_fund.engine.progress import progress
 from bayes_fund.engine.simulator import Simulator
 from bayes_fund.engine.workers import Batch, Cluster, Job, Threads
 from bayes_fund.errors import InputError
@@ -99,13 +97,13 @@ class Session:
         if not missing:
             return
         self.simulator(job)
-        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(*columns, console=Console(stderr=True), disable=self.how.quiet) as bar:
-            task = bar.add_task(escape(label), total=total, completed=done)
-            with contextlib.closing(self.pool.map(job, missing)) as finished:
-                for batch, arrays in finished:
-                    self.space.put(batch.name, arrays)
-                    bar.advance(task, len(batch.draws))
+        with (
+            progress(label, done, total, self.how.quiet) as advance,
+            contextlib.closing(self.pool.map(job, missing)) as finished,
+        ):
+            for batch, arrays in finished:
+                self.space.put(batch.name, arrays)
+                advance(len(batch.draws))
 
     def read(self, batches: Iterable[Batch], name: str) -> np.ndarray:
         """One output of these batches, joined along the draws."""

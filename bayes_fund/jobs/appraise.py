@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,9 @@ from bayes_fund.inputs.experiment import YEAR_RANGE, experiment_of
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.recipes import TABLE_OPTIONS, resolve_options
 from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import command_line, stored
-from bayes_fund.jobs.keywords import Table
+from bayes_fund.jobs.keywords import AppraiseKeywords, BaseYear, Table
 from bayes_fund.jobs.shared_draws import Drawn, by_run, frames_in, refuse, rooted
 from bayes_fund.readers.choosing.selection import Selection
 from bayes_fund.readers.schedules import Schedule, read_schedule
@@ -193,13 +194,31 @@ def _tree(
     )
 
 
-def appraise(file: Table, *, base_year: int | None = None, **given: Any) -> Appraisal:
-    """The present value of the harm that a schedule of emissions does to each country.
+@documented
+def appraise(
+    file: Table, *, base_year: BaseYear = None, **keywords: Unpack[AppraiseKeywords]
+) -> Appraisal:
+    """Find the present value of the harm that a schedule of emissions does to each country.
 
-    `file` is a table or a DataFrame with the columns year, gas and tonnes; a cut is negative.
-    `base_year` is the year to discount to, by default 2025. The other keywords are those of `run`.
+    The schedule is a file or a DataFrame.
+
+    Returns
+    -------
+    Appraisal
+        Present values in `base_year`, in US$ of `price_year`. Harm avoided is negative.
+
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> import pandas as pd
+    >>> cuts = pd.DataFrame({"year": [2030, 2031], "gas": "CO2", "tonnes": [-2e6, -3e6]})
+    >>> value = bf.appraise(cuts, damage="howard_sterner", draws=1000)
+    >>> value.unit
+    '2020 US$'
+    >>> bool((value.summary("World")["mean"] < 0).all())
+    True
     """
-    how, given = Execution.split(given)
+    how, given = Execution.split(keywords)
     refuse("appraise", given, "year", "gas")
     schedule, doubts, select = _schedule(file, given)
     options = resolve_options(given | {"select": select or None})

@@ -16,10 +16,8 @@ from bayes_fund.inputs.priors import as_number
 from bayes_fund.inputs.recipes import resolve_options
 from bayes_fund.inputs.settings import fitting
 from bayes_fund.inputs.wording import POOLED
-from bayes_fund.jobs.keywords import File
+from bayes_fund.jobs.keywords import File, Weights
 from bayes_fund.jobs.shared_draws import frames_in
-
-type Weights = Mapping[str, float] | Sequence[str] | str
 
 
 def body_names(damage: File | Sequence[File] | None) -> list[str]:

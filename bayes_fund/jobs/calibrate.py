@@ -2,26 +2,31 @@
 
 from typing import Unpack
 
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import fit_options, stored
-from bayes_fund.jobs.keywords import Priors, SamplerOptions, Settings
+from bayes_fund.jobs.keywords import CalibrateKeywords
 from bayes_fund.results.calibration import Calibration
 from bayes_fund.storage.workspace import Workspace
 
 
-def calibrate(
-    *,
-    model: str | None = None,
-    set: Settings | None = None,
-    priors: Priors | None = None,
-    **more: Unpack[SamplerOptions],
-) -> Calibration:
-    """Sample the climate's posterior, for `run(climate=out)`. `draws` counts per chain.
+@documented
+def calibrate(**given: Unpack[CalibrateKeywords]) -> Calibration:
+    """Condition the climate on the observations, for use as `run(climate=out)`.
 
-    `model="posterior_v1"` calibrates the climate of version 0.1.0.
+    Returns
+    -------
+    Calibration
+        The posterior of the climate's parameters, each in its own unit, with checks of the fit.
+
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> fit = bf.calibrate(draws=1000, chains=4, out="my_climate")
+    >>> parameters = fit.summary()
+    >>> checks = fit.convergence()
     """
     from bayes_fund.inference.climate import calibration
 
-    given = {"model": model, "set": set, "priors": priors, **more}
     how, options, line = fit_options("calibrate", calibration.CalibrationOptions, given)
     calibration.parameters_for(options)
 

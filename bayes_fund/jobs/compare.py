@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
@@ -17,8 +17,10 @@ from bayes_fund.engine.workers import Batch, Job, split
 from bayes_fund.inputs import bridge
 from bayes_fund.inputs.recipes import interventions
 from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import command_line, stored
 from bayes_fund.jobs.comparison_ends import Compared, End, ends
+from bayes_fund.jobs.keywords import CompareKeywords
 from bayes_fund.jobs.shared_draws import Drawn, by_run, refuse, rooted
 from bayes_fund.results.comparison import Comparison
 from bayes_fund.storage.gathering import gathered
@@ -168,13 +170,27 @@ def _bases(basis: str) -> str:
     )
 
 
-def compare(a: Compared, b: Compared, **given: Any) -> Comparison:
-    """Bridge from `a` to `b`, one group of options at a time, on the same draws.
+@documented
+def compare(a: Compared, b: Compared, **keywords: Unpack[CompareKeywords]) -> Comparison:
+    """Explain why two figures differ, by a bridge of runs from `a` to `b` on the same draws.
 
-    Each is a model's name, a recipe, a run's folder or a `Result`. The other keywords are those of
-    `run`, and apply to both. Differences are b − a.
+    Each step of the bridge changes one group of options. The keywords apply to both ends.
+
+    Returns
+    -------
+    Comparison
+        The difference and its steps, in US$ of `price_year` per tonne of `gas`.
+
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> curve = bf.run(damage="howard_sterner", draws=1000)
+    >>> bridge = bf.compare("posterior", curve, draws=1000)
+    >>> difference = bridge.summary("World")
+    >>> bridge.steps("World").step.unique().tolist()
+    ['damages']
     """
-    how, given = Execution.split(given)
+    how, given = Execution.split(keywords)
     refuse("compare", given, "model")
     start, goal, pairs, notes = ends(a, b, given)
     steps = bridge.steps(start.side, goal.side)

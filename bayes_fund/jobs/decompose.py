@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 from bayes_fund.analysis import worlds
 from bayes_fund.analysis.sobol import EVIDENCE
@@ -12,17 +12,17 @@ from bayes_fund.errors import InputError
 from bayes_fund.inputs.experiment import Experiment, prepare
 from bayes_fund.inputs.recipes import interventions
 from bayes_fund.jobs.bodies import (
-    Weights,
     about_bodies,
     body_experiments,
     body_names,
     pool_weights,
     weight_flags,
 )
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import command_line, stored
 from bayes_fund.jobs.decomposition_design import Design, designs_for
 from bayes_fund.jobs.decomposition_tables import stored_groups
-from bayes_fund.jobs.keywords import File
+from bayes_fund.jobs.keywords import DecomposedBodies, DecomposeKeywords, Weight
 from bayes_fund.jobs.shared_draws import by_run, rooted
 from bayes_fund.results.decomposition import Decomposition
 from bayes_fund.storage.workspace import Workspace
@@ -63,16 +63,28 @@ def _about_pool(
     }
 
 
+@documented
 def decompose(
-    *, damage: File | Sequence[File] | None = None, weight: Weights | None = None, **given: Any
+    *, damage: DecomposedBodies = None, weight: Weight = None, **keywords: Unpack[DecomposeKeywords]
 ) -> Decomposition:
     """Find which groups of parameters make the cost uncertain, and what each is worth learning.
 
-    With several bodies of evidence in `damage`, the choice among them is the group `evidence`.
-    `weight` gives their relative weights, such as {"burke": 0.5}; one that is not named counts 1.
-    The other keywords are those of `run`. Each body runs `draws` × (its groups + 2) times.
+    Each body of evidence runs `draws` × (its groups + 2) times. With several bodies, the choice among
+    them is the group `evidence`.
+
+    Returns
+    -------
+    Decomposition
+        Sobol' indices: each group's share, from 0 to 1, of the variance of each country's cost.
+
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> found = bf.decompose(damage="howard_sterner", draws=1000)
+    >>> world = found.indices().query("code == 'WLD'")
+    >>> found.figure("indices", country="India").savefig("india.pdf")
     """
-    how, given = Execution.split(given)
+    how, given = Execution.split(keywords)
     names = body_names(damage)
     several = len(names) > 1
     if weight and not several:

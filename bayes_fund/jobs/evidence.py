@@ -1,8 +1,7 @@
 """`evidence`: every body of evidence on damages, on the same climate and economy."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -17,15 +16,15 @@ from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.recipes import interventions
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.jobs.bodies import (
-    Weights,
     about_bodies,
     body_experiments,
     body_names,
     pool_weights,
     weight_flags,
 )
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import command_line, stored
-from bayes_fund.jobs.keywords import File
+from bayes_fund.jobs.keywords import Bodies, EvidenceKeywords, Weight
 from bayes_fund.jobs.shared_draws import Drawn, by_run, refuse, rooted
 from bayes_fund.results.evidence import Evidence
 from bayes_fund.storage.gathering import gathered
@@ -126,15 +125,28 @@ def _tree(
     )
 
 
+@documented
 def evidence(
-    *, damage: File | Sequence[File] | None = None, weight: Weights | None = None, **given: Any
+    *, damage: Bodies = None, weight: Weight = None, **keywords: Unpack[EvidenceKeywords]
 ) -> Evidence:
-    """Run each body of evidence on the same climate and economy draws, and pool them.
+    """Run each body of evidence on damages on the same climate and economy draws, and pool them.
 
-    `damage` names the bodies, by default the recipe's pool. `weight` gives their relative weights,
-    such as {"burke": 0.5}; one that is not named counts 1. The other keywords are those of `run`.
+    The pool is a mixture: one body is right, with the odds of its weight.
+
+    Returns
+    -------
+    Evidence
+        The costs under each body and in the pool, in US$ of `price_year` per tonne of `gas`.
+
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> found = bf.evidence(damage=["howard_sterner", "burke"], weight={"burke": 3}, draws=1000)
+    >>> found.weights.to_dict()
+    {'howard_sterner': 0.25, 'burke': 0.75}
+    >>> kenya = found.summary("Kenya")  # a row for each rule and body, and for the pool
     """
-    how, given = Execution.split(given)
+    how, given = Execution.split(keywords)
     refuse("evidence", given)
     names = body_names(damage)
     experiments = body_experiments("evidence", names, given)

@@ -16,11 +16,12 @@ from bayes_fund.engine.passes import Passes
 from bayes_fund.engine.workers import Job
 from bayes_fund.errors import InputError, RunError
 from bayes_fund.inputs.experiment import Experiment, experiment_of
-from bayes_fund.inputs.games import Coalitions, Named, coalitions_of
+from bayes_fund.inputs.games import Coalitions, coalitions_of
 from bayes_fund.inputs.recipes import TABLE_OPTIONS, resolve_options
 from bayes_fund.inputs.scenarios import YEARS
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import command_line, stored
-from bayes_fund.jobs.keywords import RunOptions
+from bayes_fund.jobs.keywords import Coalition, PricesKeywords, Stability, Weighted
 from bayes_fund.readers.places import countries
 from bayes_fund.results.prices import Prices
 from bayes_fund.storage.workspace import Workspace
@@ -139,23 +140,30 @@ def _equilibria(passes: Passes, coalitions: Coalitions) -> dict[str, Game]:
     return {"none": _described(passes, "none", untaxed), **played}
 
 
+@documented
 def prices(
-    coalition: Named | None = None,
+    coalition: Coalition = None,
     *,
-    stability: bool = False,
-    weighted: bool = False,
-    **given: Unpack[RunOptions],
+    stability: Stability = False,
+    weighted: Weighted = False,
+    **given: Unpack[PricesKeywords],
 ) -> Prices:
     """Find the carbon prices that countries set alone (Nash), in coalitions and all together.
 
-    >>> prices(["EU27", "Pacific=USA,JPN,AUS"], stability=True, damage="howard_sterner")
+    The coalitions exist side by side. A price is its coalition's mean social cost of CO2. Prices that
+    do not settle raise `RunError`.
 
-    The coalitions exist side by side, and all other countries act alone. `stability` also finds
-    what each member gains by leaving. A price is its coalition's mean social cost; `weighted`
-    counts each draw by its discounted emissions, which gives the largest expected gain.
+    Returns
+    -------
+    Prices
+        Paths of prices in US$ of `price_year` per tonne of CO2, and what each country gains.
 
-    The other keywords are those of `run`, but for `year`, `gas`, `tax`, `bound` and `precision`,
-    with one rule in `discount`. Prices that do not settle raise `RunError`.
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> found = bf.prices(["EU27", "Pacific=USA,JPN,AUS"], damage="howard_sterner")
+    >>> paths = found.prices()  # by game, country and year
+    >>> warming = found.warming()
     """
     how, options = Execution.split(given)
     experiment, coalitions = _experiment(options), coalitions_of(coalition, stability)

@@ -8,8 +8,9 @@ import pandas as pd
 from bayes_fund.engine.execution import Execution
 from bayes_fund.errors import BayesFundWarning, unknown
 from bayes_fund.inputs.experiment import prepare
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import command_line, stored
-from bayes_fund.jobs.keywords import OutputOptions
+from bayes_fund.jobs.keywords import ReproduceKeywords
 from bayes_fund.jobs.run import run
 from bayes_fund.paper import readings, reproduction
 from bayes_fund.results.reproduction import Reproduction
@@ -17,9 +18,23 @@ from bayes_fund.storage.stored import attributes
 from bayes_fund.storage.workspace import Workspace
 
 
-def reproduce(*, workers: int | None = None, **more: Unpack[OutputOptions]) -> Reproduction:
-    """Compute Hwang and Tol's tables, figures and claims with `fund39n`, beside their own."""
-    how, given = Execution.split({"workers": workers, **more})
+@documented
+def reproduce(**keywords: Unpack[ReproduceKeywords]) -> Reproduction:
+    """Compute Hwang and Tol's tables, figures and claims with `fund39n`, beside their own.
+
+    Returns
+    -------
+    Reproduction
+        Our figures and theirs, in US$ per tonne of CO2.
+
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> found = bf.reproduce(draws=1000)
+    >>> scores = found.summary()
+    >>> claims = found.table("claims")
+    """
+    how, given = Execution.split(keywords)
     for key in set(given) - {"draws", "seed", "title"}:
         raise unknown("option", key, ["draws", "seed", "title", *Execution.model_fields])
     options = prepare({"model": "fund39n", **given}).options

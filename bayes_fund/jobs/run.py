@@ -15,8 +15,9 @@ from bayes_fund.engine.record import run_tree
 from bayes_fund.engine.workers import Batch, Job, split
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.options import Options
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import prepared, stored
-from bayes_fund.jobs.keywords import RunOptions
+from bayes_fund.jobs.keywords import RunKeywords
 from bayes_fund.results.run import Result
 from bayes_fund.storage.workspace import Workspace
 
@@ -69,16 +70,27 @@ def _without_sector_draws(tree: xr.DataTree) -> xr.DataTree:
     return tree
 
 
-def run(**given: Unpack[RunOptions]) -> Result:
+@documented
+def run(**given: Unpack[RunKeywords]) -> Result:
     """Draw each country's social cost of one more tonne.
 
-    The keywords are the options of `bayes-fund run`, with `_` for `-`. Those that can be repeated
-    take a list, and `set` and `priors` also take a dict:
+    The social cost is the present value of all the harm that the tonne does to that country. With
+    `out`, an interrupted run resumes. A mistake raises `InputError` before any slow work.
 
-    >>> run(draws=1000, year=[2025, 2100], discount="ramsey:0.03,1", set={"climate_sensitivity": 3})
+    Returns
+    -------
+    Result
+        The costs, in US$ of `price_year` per tonne of `gas`. A loss is positive.
 
-    With `out`, the result is written there, and an interrupted run resumes. A mistake raises
-    `InputError` before any slow work.
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> result = bf.run(draws=1000, year=[2025, 2050], set={"climate_sensitivity": 3})
+    >>> result.unit
+    '2020 US$/tCO2'
+    >>> india = result.summary("India")  # a row for each year and rule of discounting
+    >>> india[["year", "discount", "mean", "q05", "q95"]].shape
+    (6, 5)
     """
     how, job, line = prepared("run", given)
 

@@ -1,5 +1,6 @@
 """What the Matplotlib figures have in common."""
 
+import io
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,20 @@ from matplotlib.figure import Figure
 from bayes_fund.report import style
 
 
+class Picture(Figure):
+    """A figure that a notebook shows, even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=100)
+        return png.getvalue()
+
+
 def canvas(
     width: float, height: float, rows: int = 1, columns: int = 1, **shared: Any
 ) -> tuple[Figure, Any]:
     """Without pyplot, so no window opens and nothing is left to close."""
-    figure = Figure(figsize=(width, height), layout="constrained", dpi=130)
+    figure = Picture(figsize=(width, height), layout="constrained", dpi=130)
     return figure, figure.subplots(rows, columns, **shared)
 
 

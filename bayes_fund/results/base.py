@@ -13,6 +13,7 @@ from bayes_fund.analysis.evidence import EvidenceTables
 from bayes_fund.analysis.formats import to_csv
 from bayes_fund.analysis.run import RunTables
 from bayes_fund.errors import InputError
+from bayes_fund.report import notebook
 from bayes_fund.report.text import render
 from bayes_fund.storage import netcdf
 from bayes_fund.storage.stored import RESULT, open_result
@@ -38,6 +39,14 @@ class StoredResult(Tables):
 
     def __repr__(self) -> str:
         return f"<bayes_fund.{type(self).__name__}: see summary(), figure() and report()>"
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        lines = [self.config.get("title") or ""]
+        if isinstance(self, SimulatedTables):
+            lines += [f"In {self.unit}.", self._world]
+        title = f"bayes_fund.{type(self).__name__}"
+        return notebook.as_html(title, [x for x in lines if x], self._listed())
 
     def _page(self) -> "Page":
         """Imported in here, since Matplotlib is slow to load."""
@@ -109,7 +118,25 @@ class StoredResult(Tables):
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Open a stored result of any kind, from its folder or its `result.nc`."""
+    """Open a stored result of any kind and of any earlier version.
+
+    Parameters
+    ----------
+    path
+        The result's folder, or its `result.nc`.
+
+    Returns
+    -------
+    Result, Evidence, Prices, …
+        What the function that made it returned, in the same units.
+
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> bf.run(best_guess=True).save("my_run", report=False)
+    >>> bf.load("my_run").unit
+    '2020 US$/tCO2'
+    """
     tree = open_result(Path(path))
     importlib.import_module(f"bayes_fund.results.{tree.attrs['kind']}")
     return _KINDS[tree.attrs["kind"]](tree)
