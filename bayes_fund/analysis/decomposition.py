@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bayes_fund.analysis.base import SimulatedTables
-from bayes_fund.analysis.formats import describe_run, headline_case
+from bayes_fund.analysis.formats import headline_case
 from bayes_fund.bundled import table
 from bayes_fund.errors import InputError
 from bayes_fund.inputs import wording
@@ -46,9 +46,9 @@ class DecompositionTables(SimulatedTables):
         return dict(described(self.tree, "bodies")) if "bodies" in self.tree else {}
 
     @property
-    def _setting(self) -> str:
-        pool = wording.bodies(self._bodies) if self._bodies else self.config["damage"]
-        return describe_run(self.config | {"damage": pool})
+    def _weighed(self) -> list[str]:
+        """The bodies that were run."""
+        return [name for name, x in self._bodies.items() if x["weight"]] or [self.config["damage"]]
 
     def bodies(self) -> pd.DataFrame:
         """Each body of evidence's weight, and each place's distribution under it."""

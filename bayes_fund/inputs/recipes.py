@@ -35,6 +35,7 @@ RECIPE_ONLY = (
     "pulse",
     "scrambles",
     "persistence",
+    "extrapolation",
     "regional_totals",
     "pool",
     "valuation",

@@ -87,7 +87,7 @@ def _context(result: DecompositionTables) -> dict[str, Any]:
     leaders = " ".join([*leading.leader, *leading.rivals]).split()
     return context | {
         "leaders": [wording.unknown(group) for group in leaders],
-        "setting": result._setting,
+        "setting": wording.setting(result.config | {"damage": wording.bodies(result._weighed)}),
         "worth": worth if len(worth) and worth.worth_learning.max() > 0 else None,
         "dollars": _dollars,
         "shares": views.select(result.indices(), code=WORLD, **case).set_index("group"),

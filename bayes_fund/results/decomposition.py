@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bayes_fund.analysis.decomposition import DecompositionTables
-from bayes_fund.analysis.formats import headline_case
+from bayes_fund.analysis.formats import describe_run, headline_case
 from bayes_fund.readers.places import WORLD
 from bayes_fund.report import printing
 from bayes_fund.report.text import aligned
@@ -24,6 +24,7 @@ class Decomposition(DecompositionTables, StoredResult, kind="decomposition"):
         return PAGE
 
     def _printed(self) -> list[str]:
+        setting = describe_run(self.config | {"damage": " + ".join(self._weighed)})
         year, rule = headline_case(self.config)
         at = pd.DataFrame([{"code": WORLD, "year": year, "discount": rule}])
         rows = self.indices().merge(at).sort_values("total_order", ascending=False)
@@ -34,7 +35,7 @@ class Decomposition(DecompositionTables, StoredResult, kind="decomposition"):
             shown = shown.assign(worth_learning=(rows.worth_learning / 1e9).map("{:14,.1f}".format))
             title += ",\nand the worth of learning each group, in billion US$ a year"
         return [
-            printing.heading(self, self._setting),
+            printing.heading(self, setting),
             f"{title}\n",
             aligned(shown, "{:z.3f}".format),
         ]
