@@ -1,6 +1,9 @@
 """Sample the default posteriors, and store in `models/` what a run and a report need of them.
 
 python -m scripts.store_posteriors [climate] [growth] [damages] [damages_by_study]
+
+A sampler's draws change with the rounding of its libraries. The frozen recipes read the stored
+draws, so store again only what is stale.
 """
 
 import sys

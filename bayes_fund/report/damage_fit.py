@@ -44,7 +44,7 @@ def curves(fit: DamageFitTables) -> Figure:
         dashes = DASHES[(k + k // 8) % 4]
         axes.plot(curve, color=style.PALETTE[k % 8], linestyle=dashes, label=wording.body(form))
     axes.set_title("Each form's mean curve")
-    axes.legend(loc="upper left", ncols=2)
+    axes.legend(loc="upper left")
     return figure
 
 
@@ -99,14 +99,14 @@ def methods(fit: DamageFitTables) -> Figure:
         axes.plot(warming, loss * (warming / HEADLINE_WARMING) ** 2, color=colour)
     axes.axhline(0, color=style.INK, linewidth=0.6)
     axes.set(xlabel="Global warming (°C)", ylabel="Loss (% of GDP)")
-    axes.set_title("The estimates by method, each with a square of warming through them")
+    axes.set_title("The estimates by method, each with its own T² curve")
     axes.legend(loc="upper left")
     return figure
 
 
 def left_out(fit: DamageFitTables) -> Figure:
     rows, scores = fit.left_out(), fit.scores().set_index("pooling")
-    figure, grid = canvas(8.5, 1 + 2.4 * len(scores), len(scores), sharey=True, squeeze=False)
+    figure, grid = canvas(8.5, 0.8 + 2.7 * len(scores), len(scores), sharey=True, squeeze=False)
     for axes, (pooling, score) in zip(grid.flat, scores.iterrows(), strict=True):
         own = rows[rows.pooling == pooling].sort_values("warming_c", kind="stable")
         at, inside = np.arange(len(own)), own.loss_pct.between(own.q05, own.q95)
@@ -118,9 +118,9 @@ def left_out(fit: DamageFitTables) -> Figure:
         axes.scatter(at[~inside], own.loss_pct[~inside], 22, **outside)
         ticks = np.linspace(0, len(own) - 1, min(len(own), 9)).round().astype(int)
         axes.set_xticks(ticks, [f"{x:.1f}".replace("-", "−") for x in own.warming_c.iloc[ticks]])
-        axes.set_ylabel("Loss (% of GDP)")
+        axes.set(xlabel="The estimates in order of warming (°C)", ylabel="Loss (% of GDP)")
+        axes.use_sticky_edges = False
         axes.set_title(f"{wording.POOLINGS[str(pooling)]}: a score of {score.score:.2f}")
-    axes.set_xlabel("The estimates in order of warming (°C)")
     grid.flat[0].legend(loc="upper left", ncols=2)
     return figure
 

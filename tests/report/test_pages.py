@@ -7,7 +7,7 @@ import pytest
 import bayes_fund as bf
 from bayes_fund.analysis.formats import supported
 from bayes_fund.inputs.climate import COUPLED, POSTERIORS
-from bayes_fund.inputs.curves import DAMAGE_POSTERIOR
+from bayes_fund.inputs.curves import STUDY_POSTERIOR
 from tests.helpers import FEW, MARKUP, quiet_run, quietly
 
 pytestmark = pytest.mark.slow
@@ -20,8 +20,8 @@ def with_markup(result):
 
 @pytest.fixture(scope="module")
 def results():
-    fit = bf.load(DAMAGE_POSTERIOR)
-    fit.tree["observed_data"].coords["study"] = ("estimate", [MARKUP] * 27)
+    fit = bf.load(STUDY_POSTERIOR)
+    fit.tree["observed_data"].coords["study"] = ("estimate", [MARKUP] * 66)
     return {
         "run": quiet_run(draws=FEW, title=MARKUP),
         "best_guess": quiet_run(best_guess=True, title=MARKUP),
@@ -54,7 +54,7 @@ def test_a_page_works_offline_fits_a_phone_and_keeps_text_as_text(show, kind):
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     if kind == "damage_fit":
-        assert page.get_by_role("cell", name=MARKUP, exact=True).count() == 27
+        assert page.get_by_role("cell", name=MARKUP, exact=True).count() == 66
 
 
 def test_the_answer_search_sorting_and_picker(show, results):
