@@ -137,5 +137,7 @@ def base_year(countries: Countries, world_emissions: pd.Series) -> pd.DataFrame:
             **_emissions(countries, income, world_emissions),
             **_exposure(countries, population, area),
             "ppp_factor": ppp_factor(countries, income),
+            # Kosovo, which has no figure, has no coast either.
+            "lowland_people_share": geography.population_below_5m_pct.fillna(0.0) / 100,
         }
     ).rename_axis("code")

@@ -34,7 +34,7 @@ class Sector(ABC):
     needs: ClassVar[str] = "sectoral"  # what its priors' `needs` says
 
     observed: bool = False  # the rules under "Exposure" in docs/economy.md, rather than FUND's
-    limited_population: bool = False  # whether no more people can leave a country than it has
+    limited_population: bool = False  # whether only the people of low land can be driven out
 
     @abstractmethod
     def exposure(self, p: Named, now: Conditions) -> Tensors:

@@ -13,6 +13,7 @@ from bayes_fund.dynamics.damages.fund.base import Impact, Sector
 from bayes_fund.dynamics.graph import TINY, Named, Tensor, Tensors, divisor, power
 
 LAND_THAT_CAN_FLOOD = 0.9  # of an atoll's area; FUND's regional limits do not protect a country
+REMAINING = "lowland_remaining"  # the share of the low land's people who have not yet left
 
 
 def dryland_value(p: Named, s: Society) -> Tensor:
@@ -74,14 +75,14 @@ def immigrants(p: Named, now: Conditions, emigrants: Tensor) -> Tensor:
     return population * ((arriving / (population @ now.membership)) @ now.membership.T)
 
 
-def crowding_out(leaving: Tensor, population: Tensor) -> Tensor:
-    """The share of FUND's emigrants (people) that a country of `population` million can have.
+def staying_share(leaving: Tensor, residents: Tensor) -> Tensor:
+    """Of the `residents` of low land, where FUND would have `leaving` go. Both are people.
 
-    FUND takes lost land to be some times as crowded as the whole country, so that more people can
-    leave than there are. Here it is that many times as crowded as the land that stays.
+    FUND's coast never runs out of people, so that more can leave than a country has. Scaled by this
+    share, its emigrants are nearly the same while they are few, and never more than the residents.
     """
-    people = 1e6 * population
-    return people / (people + leaving)
+    at_least_one = residents + 1  # so that the derivative stays finite once all have left
+    return at_least_one / (at_least_one + leaving)
 
 
 @dataclass(frozen=True)
@@ -127,12 +128,13 @@ class Coast(Sector):
 
     reports = ("dryland", "coastal_protection", "migration", "wetland")
     needs = "coast"
-    reads = ("coast_share", "lowland_share", "wetland_share")
+    reads = ("coast_share", "lowland_share", "wetland_share", "lowland_people_share")
 
     def exposure(self, p: Named, now: Conditions) -> Tensors:
         s = now.society
         whole = pt.ones(now.membership.type.shape[:1])
-        return {
+        residents = {"lowland_residents": s.population} if self.limited_population else {}
+        return residents | {
             "coastline": whole,
             "lowland": whole,
             "dryland_value": dryland_value(p, s),
@@ -149,13 +151,24 @@ class Coast(Sector):
             **dict.fromkeys(lowland, geography.lowland_share),
         }
 
+    def measured(self, geography: Named, society: Society) -> Tensors:
+        if not self.limited_population:
+            return {}
+        return {"lowland_residents": 1e6 * geography.lowland_people_share * society.population}
+
     def impact(self, p: Named, now: Conditions, exposed: Named, last: Named) -> Impact:
         # FUND's planners take last year's loss of wetland to go on for ever. As the last of it goes,
         # its value then has no bound, and a whole coast is given up in one year to save it.
         lost = retreat(p, now, exposed, last, 0.0 if self.observed else last.wetland_growth)
         abandoned = p.coastal_density_ratio * pt.maximum(lost.dryland, 0)
+        remaining = {}
         if self.limited_population:
-            abandoned *= crowding_out(abandoned * exposed.lowland_people, now.society.population)
+            residents = exposed.lowland_residents * last.lowland_remaining
+            staying = staying_share(abandoned * exposed.lowland_people, residents)
+            abandoned, remaining = (
+                staying * abandoned,
+                {REMAINING: staying * last.lowland_remaining},
+            )
         leaving = abandoned * exposed.lowland_people
         arriving = immigrants(p, now, leaving)
         dikes = lost.protected * p.protection_cost * exposed.coastline * now.weather.sea_rise
@@ -176,6 +189,7 @@ class Coast(Sector):
                 "wetland_lost": last.wetland_lost + lost.wetland,
                 "wetland_growth": -lost.wetland / (p.wetland_area_1990 - last.wetland_lost),
                 "dryland_limit": last.dryland_limit,
+                **remaining,
             },
             details={
                 "protected_share": lost.protected * (exposed.coastline > 0),
@@ -194,6 +208,8 @@ class Coast(Sector):
         lost = retreat(p, now, exposed, Named(start), 0.0)
         years = pt.maximum(now.weather.sea_level, 0) / pt.maximum(now.weather.sea_rise, TINY**0.5)
         flooded = flooded_if_unprotected(p, now, start["dryland_limit"])
+        if self.limited_population:
+            start[REMAINING] = pt.ones_like(start["dryland_limit"])
         return start | {
             "dryland_lost": pt.minimum(lost.dryland * years, flooded),
             "wetland_lost": pt.clip(lost.wetland * years, 0, p.wetland_exposed),
