@@ -12,7 +12,7 @@ CARBON_PER_CO2 = 12 / 44
 
 
 def _published_costs(sources: Path) -> pd.DataFrame:
-    """Only the estimates that state their discounting and have some weight."""
+    """Only the estimates that state their discounting."""
     source = pd.read_csv(sources / "literature/tol2025_estimates.csv.gz")
     prices = deflator(sources).set_index("year").dollars_per_1995_dollar
     cost = source.scc_usd_per_tc * CARBON_PER_CO2 * prices[OUR_DOLLARS] / prices[TOL_DOLLARS]
@@ -20,7 +20,7 @@ def _published_costs(sources: Path) -> pd.DataFrame:
         cost=cost.map(lambda x: float(f"{x:.4g}")), weight=source.weight_quality * source.censor
     )
     rates = ["time_preference_pct", "constant_rate_pct"]
-    rows = rows[(rows.weight > 0) & rows[rates].notna().any(axis=1)]
+    rows = rows[rows[rates].notna().any(axis=1)]
     alike = rows.groupby([*rates, "equity_weighted", "paper", "cost"], dropna=False)
     return alike.weight.sum().reset_index()
 
