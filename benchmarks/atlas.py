@@ -1,0 +1,43 @@
+"""The atlas's time and memory beside a default run's: python -m benchmarks.atlas [OUT]
+
+With OUT, the atlas is kept in that folder.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+
+def measure(out: Path, *arguments: str) -> tuple[float, float, float]:
+    """Seconds on the clock, seconds of all cores together, and peak memory in MB."""
+    start = time.perf_counter()
+    line = [sys.executable, "-m", "bayes_fund", *arguments, "--out", str(out)]
+    child = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(f"Failed: {' '.join(line)}")
+    memory = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
+    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, memory
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        out = Path(sys.argv[1]) if sys.argv[1:] else folder / "atlas"
+        small = ("--draws", "8", "--year", "2030", "--no-report")
+        for command in ("run", "atlas"):  # these warm the cache
+            measure(folder / f"warm-{command}", command, *small)
+        measured = {"run": measure(folder / "run", "run"), "atlas": measure(out, "atlas")}
+        sizes = {name: (out / name).stat().st_size / 1e6 for name in ("report.html", "atlas.csv")}
+    for name, (clock, core, memory) in measured.items():
+        print(f"{name:6} {clock:6.1f} s, {core:6.1f} s of core time, {memory:5.0f} MB")
+    clock, core, _ = (a / b for a, b in zip(measured["atlas"], measured["run"], strict=True))
+    print(f"atlas over run: {clock:.1f} times on the clock, {core:.1f} times in core time")
+    print(", ".join(f"{name}: {size:.1f} MB" for name, size in sizes.items()))
+
+
+if __name__ == "__main__":
+    main()
