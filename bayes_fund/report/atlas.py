@@ -16,6 +16,9 @@ from bayes_fund.report.canvas import canvas, world_map
 from bayes_fund.report.pages import Page
 from bayes_fund.storage.stored import described
 
+USUAL_SCENARIO = "ssp2"
+OWN_INPUTS = ("priors", "population", "gdp", "sectors", "study", "income_elasticity")
+
 
 def cost_map(
     result: AtlasTables,
@@ -33,7 +36,7 @@ def cost_map(
     }.items():
         known = {str(label): label for label in result._labels(dim)}
         at[dim] = known[choose(dim, str(value or result._opening[dim]), known)]
-    figure, axes = canvas(9, 5.3)
+    figure, axes = canvas(9, 5.5)
     means = result._cells["mean"].sel(at).to_series().drop(WORLD)
     world_map(axes, means, f"{result._units[at['gas']]} (blue: gain, red: loss)")
     case = f"{wording.body(at['evidence'])}; {wording.rule(at['discount'])}"
@@ -45,12 +48,16 @@ def _context(result: AtlasTables) -> dict[str, Any]:
     config, world = result.config, result._cells.sel(result._opening)
     basis = wording.income_basis(config["income_basis"]).lower()
     version = described(result.tree, "library_versions")["bayes-fund"]
+    model = wording.in_sentence(wording.recipe(config["model"]))
+    if result._interventions or any(config[key] for key in OWN_INPUTS):
+        model += " with changed inputs"  # or the sentence would pass for the model's own figure
+    if config["scenario"] and config["scenario"] != USUAL_SCENARIO:
+        model += f" on the scenario “{wording.scenario(config['scenario'])}”"
     terms = {
         "horizon": config["last_year"],
         "dollars": f"{config['price_year']} US$ at {basis}",
         "world": result._world,
-        "source": f"bayes-fund {version}, {wording.in_sentence(wording.recipe(config['model']))}, "
-        f"{config['draws']:,} draws",
+        "source": f"bayes-fund {version}, {model}, {config['draws']:,} draws",
     }
     return {
         "opening": result._opening,

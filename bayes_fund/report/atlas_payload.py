@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from bayes_fund.analysis.atlas import ACROSS_EXPERTS, DIMS, AtlasTables
-from bayes_fund.analysis.formats import rounded
 from bayes_fund.analysis.literature import LEVELS
 from bayes_fund.inputs import wording
 from bayes_fund.inputs.discount import parse_rule
@@ -85,7 +84,7 @@ def _ranks(result: AtlasTables) -> list[dict[str, Any]]:
         if np.isfinite(row.share_below):
             rank["share"] = round(row.share_below, 3)
             rank["marks"] = [
-                [level, rounded(getattr(row, f"published_{name}"))]
+                [level, literature.published(getattr(row, f"published_{name}"))]
                 for name, level in LEVELS.items()
             ]
         ranks.append(rank)

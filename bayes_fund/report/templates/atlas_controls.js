@@ -170,6 +170,7 @@ async function openAtlas() {
   wireControls();
   wireSearch();
   readAddress();
+  byId("search").disabled = false;
   document.body.dataset.ready = "";
 }
 

@@ -74,14 +74,14 @@ function drawBodies() {
   ];
   const weights = data.about.evidence.map((body) => body.weight), unequal = new Set(weights.slice(0, POOL)).size > 1;
   const weight = (k) => node("td", { class: "number weight" }, k === POOL ? "" : `${Math.round(100 * weights[k])}%`);
-  const headings = [heading("Evidence", ""), ...(unequal ? [heading("Weight", "number weight")] : []), node("td", { class: "track" }), heading("Mean"), heading("90% interval")];
+  const headings = [heading("Evidence", ""), ...(unequal ? [heading("Weight", "number weight")] : []), heading(node("span", { class: "unseen" }, "Chart"), "track"), heading("Mean"), heading("90% interval")];
   table("bodies", headings, cases.map((at, k) => node("tr", { class: picked(at, "evidence") },
     rowHeading(picker(at, "evidence", about("evidence", at).label)), unequal ? [weight(k)] : [],
     node("td", { class: "track" }, node("div", {}, track(cells[k]))),
     numberCell(cells[k].mean.text), node("td", { class: "number interval" }, span(cells[k])))));
   byId("bodies-words").textContent = `The pool gives them ${unequal ? "the weights shown" : "equal weights"}, which is a judgement.`;
   const { label, covers, leaves_out } = about("evidence");
-  byId("body-about").textContent = covers ? `${label}: covers ${covers}; leaves out ${leaves_out}.` : "";
+  byId("body-about").textContent = covers ? `${label}: this covers ${covers}. It leaves out ${leaves_out}.` : "";
 }
 
 // The rules that the sliders move among, and the values that they take.
@@ -104,13 +104,14 @@ function drawRules() {
     return node("tr", { class: picked(at, "discount") }, rowHeading(picker(at, "discount", about("discount", at).label)),
       numberCell(c.mean.text), node("td", { class: "number interval" }, span(c)));
   }));
-  byId("rules").hidden = !onSliders.length;
+  byId("rules").hidden = byId("own-growth").hidden = !onSliders.length;
   byId("other-rules").hidden = !others.length;
 }
 
 function drawExperts() {
   const e = expertsCell();
   byId("experts-words").textContent = expertsWords();
+  byId("experts-unit").textContent = `US$ per tonne of ${expertsGas()} emitted in ${data.experts.year}`;
   tiles("experts", [["Median across economists", e.q50.text], ["Nine in ten economists", span(e)], ["Lowest and highest", `${e.lowest.text} to ${e.highest.text}`]]);
 }
 

@@ -18,7 +18,7 @@ function answer() {
   if (c.mean.value === null) return [`The model gave no finite cost for ${place}.`];
   const sum = node("strong", {}, `${c.mean.size} US$`);
   const first = c.mean.value < 0 ? [`${tonne} brings ${place} a gain of `, sum] : [`${tonne} costs ${place} `, sum];
-  const basis = `on average, on ${about("evidence").words}`;
+  const basis = `on average, ${choice.evidence === POOL ? "with" : "according to"} ${about("evidence").words}`;
   const second = choice.evidence === POOL && bodies.length > 1
     ? `By body of evidence, the cost runs from ${bodies[0].mean.text} to ${bodies.at(-1).mean.text} US$.`
     : `Within the model, there is a 90% chance of a cost between ${c.q05.text} and ${c.q95.text} US$.`;
@@ -30,7 +30,7 @@ function quote() {
   const weights = new Set(bodies).size === 1 ? "equal weights" : "unequal weights";
   const evidence = choice.evidence === POOL && bodies.length > 1
     ? `${bodies.length} bodies of evidence on damages, pooled with ${weights}`
-    : `the evidence on damages of ${choice.evidence === POOL ? bodyMeans()[0]?.words : about("evidence").words}`;
+    : `evidence on damages from ${choice.evidence === POOL ? bodyMeans()[0]?.words : about("evidence").words}`;
   return `The mean cost to ${about("code").words} of ${theTonne()} is ${c.mean.text} US$${c.mean.value < 0 ? ", a gain" : ""} ` +
     `(90% interval: ${span(c)}), in ${data.terms.dollars}, on ${evidence}, with damages up to ${data.terms.horizon} ` +
     `discounted by ${about("discount").words}; ${lowerFirst(data.terms.world).slice(0, -1)} (${data.terms.source}).`;
@@ -66,11 +66,12 @@ function cautions() {
   return found;
 }
 
+const expertsGas = () => data.about.gas[data.keys.gas.indexOf(data.experts.gas)].words;
+
 function expertsWords() {
   const e = expertsCell(), { count, gas, year, medianRule } = data.experts;
-  const name = data.about.gas[data.keys.gas.indexOf(gas)].words;
   const only = gas === keyOf("gas") && year === keyOf("year") ? "" : "This was computed for one gas and year only. ";
   return `${only}A survey asked ${count} economists for their time preference and risk aversion. Under the answers of each in turn, ` +
-    `the mean cost to ${about("code").words} of ${theTonne(name, year)} has a median of ${e.q50.text} US$. ` +
+    `the mean cost to ${about("code").words} of ${theTonne(expertsGas(), year)} has a median of ${e.q50.text} US$. ` +
     `Their median answers (${medianRule}) give ${e.at_median_answers.text} US$.`;
 }
