@@ -6,6 +6,7 @@ import hypothesis
 import pytest
 
 from tests.helpers import FEW, ROOT, needs, quiet_run
+from tests.identifiers import identifiers_on, sentences_in
 
 # Compiled models are shared among the test processes and kept for the next run.
 os.environ.setdefault("BAYES_FUND_CACHE", str(ROOT / ".pytest_cache" / "compiled"))
@@ -50,7 +51,10 @@ def browser():
 
 @pytest.fixture
 def open_page(browser):
-    """Opens a file, and fails the test on any script error, console message or request."""
+    """Opens a file, and fails the test on any script error, console message or request.
+
+    Every page must also open with a short answer, and show none of our identifiers.
+    """
     page, problems = browser.new_page(), []
     page.on("console", lambda message: problems.append(message.text))
     page.on("pageerror", problems.append)
@@ -59,6 +63,8 @@ def open_page(browser):
     def opened(path, width=1280):
         page.set_viewport_size({"width": width, "height": 900})
         page.goto(Path(path).resolve().as_uri())
+        assert 1 <= sentences_in(page.inner_text("#answer")) <= 2
+        assert not identifiers_on(page)
         return page
 
     yield opened

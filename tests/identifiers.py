@@ -4,8 +4,6 @@ import base64
 import html
 import re
 
-from matplotlib.text import Text
-
 # Those with an underscore or a colon are found by their shape. "give" and "hope" are everyday words.
 IDENTIFIER = re.compile(
     r"""
@@ -33,6 +31,10 @@ SHOWN = """() => {
 }"""
 
 
+def sentences_in(text):
+    return len(re.findall(r"(?<!St)[.?!](?:\s+[A-Z]|\s*$)", text))
+
+
 def identifiers_in(text):
     return sorted({match[0].strip() for match in IDENTIFIER.finditer(text)})
 
@@ -47,4 +49,6 @@ def identifiers_on(page):
 
 
 def identifiers_of(figure):
+    from matplotlib.text import Text
+
     return identifiers_in("\n".join(x.get_text() for x in figure.findobj(Text)))

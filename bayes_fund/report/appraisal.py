@@ -51,7 +51,7 @@ def by_year(result: AppraisalTables, discount: str | None = None) -> Figure:
 def value_map(result: AppraisalTables, discount: str | None = None) -> Figure:
     rule, (by, word) = _rule(result, discount), _national_scale(result)
     values = views.select(result.summary(), discount=rule).set_index("code")[result._central] / by
-    figure, axes = canvas(9, 5.1)
+    figure, axes = canvas(9, 5.4)
     caption = f"{word}{result.unit} (blue: better off, red: worse off, grey: not modelled)"
     world_map(axes, views.place_of_country(result).map(values), caption)
     title = f"{style.STATISTICS[result._central]} harm, valued in {result.base_year}"

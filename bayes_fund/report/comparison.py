@@ -68,7 +68,7 @@ def difference_map(
 ) -> Figure:
     case = _case(result, year, discount)
     values = views.select(result.summary(), **case).set_index("code").difference
-    figure, axes = canvas(9, 5.1)
+    figure, axes = canvas(9, 5.4)
     caption = f"{result.unit} (blue: lower in B, red: higher in B, grey: not modelled)"
     world_map(axes, views.place_of_country(result).map(values), caption)
     axes.set_title(f"B less A: {views.in_words(result, case)}")

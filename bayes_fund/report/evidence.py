@@ -57,7 +57,7 @@ def agreement(
     classes = [rows.verdict == "loss", rows.verdict == "gain", lead > 0, lead < 0]
     colours = np.array(list(SIGNS.values()))[np.select(classes, [0, 4, 1, 3], 2)]
     colour, shapes = dict(zip(rows.index, colours, strict=True)), style.outlines()
-    figure, axes = canvas(9, 4.9)
+    figure, axes = canvas(9, 5.1)
     for code, rings in shapes["rings"].items():
         land = [np.reshape(ring, (-1, 2)) for ring in rings]
         fill = colour.get(code, style.NO_DATA)
@@ -77,7 +77,7 @@ def pooled_map(
 ) -> Figure:
     case = views.chosen_case(result, year, discount)
     rows = views.select(result._summary, evidence=POOLED, **case).set_index("code")
-    figure, axes = canvas(9, 5.1)
+    figure, axes = canvas(9, 5.4)
     world_map(axes, rows[result._central].drop(WORLD), f"{result.unit} (blue: gain, red: loss)")
     statistic = style.STATISTICS[result._central]
     axes.set_title(f"{statistic} of the pool: {views.in_words(result, case)}")

@@ -38,7 +38,7 @@ def cost_map(
     case = views.chosen_case(result, year, discount)
     values = views.select(result.summary(), **case).set_index("code")[statistic]
     values = values / views.billions_of_people(result) if per_head else values
-    figure, axes = canvas(9, 5.1)
+    figure, axes = canvas(9, 5.4)
     unit = result.unit + (" per billion people" if per_head else "")
     label = f"{unit} (blue: gain, red: loss, grey: not modelled)"
     world_map(axes, views.place_of_country(result).map(values), label)

@@ -9,6 +9,7 @@ from bayes_fund.analysis.formats import supported
 from bayes_fund.inputs.climate import COUPLED, POSTERIORS
 from bayes_fund.inputs.curves import STUDY_POSTERIOR
 from tests.helpers import FEW, MARKUP, quiet_run, quietly
+from tests.identifiers import identifiers_of
 
 pytestmark = pytest.mark.slow
 
@@ -73,7 +74,7 @@ def test_the_answer_search_sorting_and_picker(show, results):
     assert codes.all_inner_texts() == ["CIV"]
     before = page.inner_html("#distribution")
     page.select_option("#place", "USA")
-    page.select_option("#case", label="2025, ramsey:0.01,1")
+    page.select_option("#case", label="2025; 1% time preference, risk aversion 1")
     assert shown["ramsey:0.01,1", "USA"] in page.inner_text("#place-words")
     assert page.inner_html("#distribution") != before and "Cooling" in page.inner_html("#sectors")
 
@@ -103,9 +104,11 @@ def test_the_decomposition_picker(show):
 
 
 @pytest.mark.parametrize("kind", ["run", "decomposition", "damage_fit", "calibration"])
-def test_every_figure_has_labelled_axes(results, kind):
+def test_every_figure_has_labelled_axes_in_plain_words(results, kind):
     for name in results[kind]._page().figures:
-        drawn = [axes for axes in results[kind].figure(name).axes if axes.axison]
+        figure = results[kind].figure(name)
+        assert not identifiers_of(figure), name
+        drawn = [axes for axes in figure.axes if axes.axison]
         assert drawn and all(axes.get_xlabel() for axes in drawn), name
 
 
