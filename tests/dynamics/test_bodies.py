@@ -75,7 +75,9 @@ def test_the_recipe_give_is_its_equations_by_hand():
             share * warming * india.income.item(), rel=1e-5
         )
     shares = (now.loss.sel(sector="agriculture") / now.income).to_series()
-    assert shares.groupby(table("countries").region.to_numpy()).std().max() < 1e-12 < shares.std()
+    richer = (now.income_per_head / paths.income_per_head.sel(year=2018)).to_numpy()
+    shares /= table("study_countries").farm_share_2018.to_numpy() * richer**-0.31  # of farm output
+    assert shares.groupby(table("countries").region.to_numpy()).std().max() < 1e-9 < shares.std()
 
 
 @slow
@@ -103,7 +105,7 @@ def test_burkes_persistence_raises_the_cost_and_is_shown():
     ).all()
     assert "Assumed: growth_persistence = 1" in printing.heading(permanent)
     assert (
-        prepare({"damage": "burke"})
+        prepare({"damage": "burke", "model": "posterior_v2"})
         .damages.attributes["assumptions"]
         .endswith("uniform(lower=0, upper=1)")
     )

@@ -1,5 +1,7 @@
 """The national studies, ozone, deaths and sharing by exposure, in the whole model."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,7 +19,7 @@ from bayes_fund.jobs.common import command_line
 from bayes_fund.jobs.comparison_ends import ends
 from bayes_fund.jobs.decomposition_design import designs_for
 from bayes_fund.report.brief import write_brief
-from tests.helpers import quiet_run
+from tests.helpers import ROOT, quiet_run
 
 slow = pytest.mark.slow
 STUDIES = {"model": "sectors2026", "draws": 32}
@@ -294,3 +296,16 @@ class TestUsersNames:
         assert prepare({}).parameters["rode_world_shock"].source == "the user"
         with pytest.raises(bf.InputError, match="both have a parameter"):
             prepare({"damage": "sectors2026"})
+
+
+@slow
+def test_the_manual_shows_the_best_guess_by_each_study(mixed):
+    places = ["WLD", "USA", "CHN", "IND", "NGA", "RUS"]
+    rows = pd.concat([mixed.studies(), mixed.sector_summary().eval("study = sector")])
+    costs = rows.pivot(index="study", columns="code", values="best_guess")[places]
+    page = (ROOT / "docs/studies.md").read_text("utf-8").replace("−", "-")
+    shown = re.findall(r"(?m)^\| (?:`\w+` by )?`(\w+)` \|(.*)\|$", page)
+    assert len(shown) == 8
+    for name, cells in shown:
+        np.testing.assert_allclose([float(x) for x in cells.split("|")], costs.loc[name], rtol=0.05)
+    assert f"the best guess is {mixed.summary('WLD').best_guess.item():.0f}." in page

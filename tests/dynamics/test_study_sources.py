@@ -302,6 +302,8 @@ def test_the_best_guesses_are_those_of_an_independent_implementation(sources, wo
     ours = costs.loc[INDEPENDENT.index, INDEPENDENT.columns]
     # To 10%, or to the cent in which they are stated.
     assert (abs(ours - INDEPENDENT) <= np.maximum(0.1 * abs(INDEPENDENT), 0.005)).all(axis=None)
+    shares = costs.drop("WLD").div(epa_factors(world) @ world.gdp, axis=0).corr("spearman")
+    assert (shares.carleton.bressler, shares.rode.moore) == pytest.approx((0.26, 0.73), abs=0.005)
     np.testing.assert_allclose(costs.mortality, (costs.carleton + costs.bressler) / 2)
 
 

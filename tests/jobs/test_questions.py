@@ -395,7 +395,7 @@ def test_a_brief_fills_two_pages_at_most(few, pool, folder, tmp_path, open_page)
         text = page.inner_text("main")
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         assert ("Within the" in text) != result.config["best_guess"] and " nan" not in text
-        assert ("growth_persistence" in text) == (code in ("HTI", "RUS"))
+        assert ("lasts another year" in text) == (code in ("HTI", "RUS"))
         for paper in ("A4", "Letter"):
             assert 1 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) <= 2
     path = printed("report", folder / "evidence", "--country", "India").strip()
