@@ -1,15 +1,20 @@
 """Which parameters have a Sobol' dimension of their own, and which dimension.
 
-Two parameters interact cheaply only if their dimensions are evenly spread as a pair. So each takes,
-in turn, the free dimension that is most even beside those that it interacts with. All of this is in
-whole numbers, and so the same on every machine. To change it is to change the draws.
+Two parameters interact cheaply only if their dimensions are evenly spread as a pair. A recipe's
+`sobol_dimensions` is one of two choices. To change either is to change the draws.
+
+- "fitted" is a table, which `scripts/choose_dimensions.py` made from a pilot run of the default.
+- "ranked" follows the lists here. Each parameter takes, in turn, the free dimension that is most even
+  beside those that it interacts with. This is in whole numbers, and so the same on every machine.
 """
 
+import csv
 from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
+from bayes_fund import bundled
 from bayes_fund.readers.places import REGIONS, countries
 
 # By falling effect on the world's cost. Names that share a place never meet in a model.
@@ -52,9 +57,12 @@ BY_COUNTRY = {
     "growth_country_1": ((16, 2, 2, 16), (8, 1, 16, 2, 2, 4, 0)),
     "population_late_country": ((8, 4, 1, 1), (4, 0, 8, 0, 1, 0, 0)),
 }
+FITTED = "sobol_dimensions.csv"  # among the models
 INDEX_BITS = 17  # enough for the most draws, in two scrambles
 CANDIDATES = 1024
 JUDGED_BITS = (6, 7, 8)  # evenness is judged on 64, 128 and 256 points
+
+type Key = tuple[str, str]  # a parameter, and its region or country if it has one
 
 
 @cache
@@ -77,7 +85,7 @@ def coordinates(index: np.ndarray, direction: np.ndarray) -> np.ndarray:
     )
 
 
-def _signatures() -> np.ndarray:
+def signatures() -> np.ndarray:
     """By (dimension, point). Two rows' product is the variance of a smooth interaction of theirs.
 
     Owen's (1997) gain coefficients, where each binary digit matters a third as much as the last.
@@ -93,34 +101,39 @@ def _signatures() -> np.ndarray:
     return np.hstack([rows[:, : 2**bits] for bits in JUDGED_BITS]).astype(float)
 
 
-@cache
-def _assigned(again: bool) -> dict[tuple[str, str], int]:
-    """By name and element. `again` is a decomposition's second sample, which avoids the first's."""
-    signatures, found = _signatures(), dict[tuple[str, str], int]()
-    kept = [x for key, x in _assigned(False).items() if key[0] not in BY_COUNTRY] if again else []
-    earlier = signatures[sorted(set(kept))].sum(axis=0)
+def leading_keys() -> list[list[Key]]:
+    """For each place in `LEADING`, those that share it."""
+    parts = [[x.removesuffix("]").partition("[") for x in names.split()] for names in LEADING]
+    return [[(name, label) for name, _, label in shared] for shared in parts]
+
+
+def _ranked(avoided: Sequence[int] = ()) -> dict[Key, int]:
+    """A decomposition's second sample has `avoided`, and no dimensions for single countries."""
+    rows, found = signatures(), dict[Key, int]()
+    kept = list(avoided)
+    earlier = rows[sorted(set(kept))].sum(axis=0)
 
     def take(partners: list[int], weights: Sequence[int], alone: bool = True) -> int:
         nonlocal earlier
         # Every earlier dimension counts a little, so that no two parameters move together.
-        unevenness = signatures @ (earlier + 16 * np.array(weights, int) @ signatures[partners])
+        unevenness = rows @ (earlier + 16 * np.array(weights, int) @ rows[partners])
         unevenness[kept] = np.inf
         best = int(unevenness.argmin())
-        earlier = earlier + signatures[best]
-        kept.extend([best] * alone)
+        earlier = earlier + rows[best]
+        if alone:
+            kept.append(best)
         return best
 
     leading: list[int] = []
-    for names in LEADING:
+    for keys in leading_keys():
         leading.append(take(leading, [64 // (k + 1) for k in range(len(leading))]))
-        for name, _, label in (x.removesuffix("]").partition("[") for x in names.split()):
-            found[name, label] = leading[-1]
+        found |= dict.fromkeys(keys, leading[-1])
     for name, weights in BY_REGION.items():
         for region in sorted(REGIONS, key=lambda x: x != "CHI"):  # China's matter most
             if (name, region) not in found:
                 found[name, region] = take(leading[: len(weights)], weights)
     places = countries()
-    for name, (first, regional) in {} if again else BY_COUNTRY.items():
+    for name, (first, regional) in {} if avoided else BY_COUNTRY.items():
         for code, k in zip(places.codes, places.region_index, strict=True):
             partners = leading[: len(first)] + [found[x, list(REGIONS)[k]] for x in BY_REGION]
             own = [found[x, code] for x in BY_COUNTRY if (x, code) in found]
@@ -131,7 +144,19 @@ def _assigned(again: bool) -> dict[tuple[str, str], int]:
 
 
 @cache
-def of(name: str, labels: tuple[str, ...], again: bool) -> dict[int, int]:
+def _assigned(choice: str, again: bool) -> dict[Key, int]:
+    """`again` is a decomposition's second sample, which avoids the dimensions of the first."""
+    if again:
+        first = _assigned(choice, False).items()
+        return _ranked([x for (name, _), x in first if "_country" not in name])
+    if choice == "ranked":
+        return _ranked()
+    with (bundled.MODELS / FITTED).open(encoding="utf-8") as file:
+        return {(x["parameter"], x["place"]): int(x["dimension"]) for x in csv.DictReader(file)}
+
+
+@cache
+def of(name: str, labels: tuple[str, ...], choice: str, again: bool) -> dict[int, int]:
     """The dimension of each element that has one. A scalar has no `labels`."""
-    keys = ((name, label) for label in labels or ("",))
-    return {k: _assigned(again)[key] for k, key in enumerate(keys) if key in _assigned(again)}
+    keys, assigned = ((name, label) for label in labels or ("",)), _assigned(choice, again)
+    return {k: assigned[key] for k, key in enumerate(keys) if key in assigned}

@@ -29,7 +29,8 @@ def stream(
     key = int.from_bytes(hashlib.sha256(label.encode()).digest()[:16])
     if experiment.options.sampling == "sobol":
         labels = {(len(REGIONS),): tuple(REGIONS), (): ()}.get(shape, experiment.places.codes)
-        leading = dimensions.of(name, labels, again) if len(shape) < 2 else {}
+        choice = experiment.options.sobol_dimensions
+        leading = dimensions.of(name, labels, choice, again) if len(shape) < 2 else {}
         return sobol.uniform(key, draws, experiment.options.scrambles, shape, leading)
     generator = np.random.PCG64(key).advance(draws.start * math.prod(shape))
     # Built from raw bits, whose sequence NumPy promises to keep; never exactly 0 or 1.

@@ -41,7 +41,7 @@ STEPS = {
     "tax": ("tax", "abatement"),
     "bound": ("bound",),
     "other": (),
-    "sampling": ("sampling", "scrambles", "seed", "draws", "pulse"),
+    "sampling": ("sampling", "sobol_dimensions", "scrambles", "seed", "draws", "pulse"),
 }
 OTHER = "other"
 NO_EFFECT = (
@@ -84,7 +84,7 @@ class Side:
         """All that decides its numbers, with a key for each setting and prior."""
         flat = self.options.model_dump(exclude={*NO_EFFECT, "set", "priors"})
         if self.options.best_guess:
-            flat |= dict.fromkeys(("sampling", "scrambles", "seed", "draws"))
+            flat |= dict.fromkeys(("sampling", "sobol_dimensions", "scrambles", "seed", "draws"))
         for kind in ("set", "priors"):
             flat |= {f"{kind}.{name}": x for name, x in getattr(self.options, kind).items()}
         return flat

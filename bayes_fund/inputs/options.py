@@ -92,6 +92,7 @@ class Options(pydantic.BaseModel):
     tax: str | None = None
     abatement: str = "models"
     sampling: Literal["random", "sobol"] = "random"
+    sobol_dimensions: Literal["ranked", "fitted"] = "ranked"
     pulse: Literal["finite", "tangent"] = "finite"
     scrambles: Annotated[Whole, Field(ge=2, le=64)] = 8
     precision: Annotated[float, Field(gt=0, lt=1)] | None = None

@@ -39,6 +39,7 @@ RECIPE_ONLY = (
     "regional_totals",
     "pool",
     "valuation",
+    "sobol_dimensions",
     "start_year",
     "population_limits",
     "liability_growth",

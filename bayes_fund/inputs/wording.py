@@ -180,6 +180,7 @@ OPTIONS = {
     "rffsp": "RFF’s projections",
     "scrambles": "Independent sets of draws",
     "sectors": "Added sectors",
+    "sobol_dimensions": "Parameters that are spread evenly together",
     "tipping": "Tipping points",
     "valuation": "Losses are valued",
 }
@@ -202,6 +203,7 @@ CHOICES = {
     "pulse": {"finite": "a second run", "tangent": "a derivative"},
     "regional_totals": {"income": "shared by income", "exposure": "shared by exposure"},
     "sampling": {"sobol": "evenly spread", "random": "independent"},
+    "sobol_dimensions": {"ranked": "by a fixed ranking", "fitted": "from a pilot run"},
     "valuation": {"own_run": "on incomes with the tonne", "base_run": "on incomes without it"},
 }
 SWITCHES = {"True": "yes", "False": "no", "": "none"}

@@ -59,7 +59,9 @@ def test_the_error_of_independent_draws_and_of_a_few():
 
 def test_every_leading_name_is_drawn_and_no_model_has_two_on_one_dimension():
     found = set()
-    for options in [{"damage": name} for name in (*BODIES, "bma")] + [{"climate": "prior"}]:
+    for options in [{"damage": name} for name in (*BODIES, "bma")] + [
+        {"climate": "prior", "emissions": "computed"}
+    ]:
         experiment = prepare(options)
         drawn = {name for name, p in experiment.parameters.items() if p.uncertain}
         drawn |= {joint.name for joint in experiment.joints}
