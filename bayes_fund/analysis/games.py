@@ -12,7 +12,7 @@ from bayes_fund.analysis.liability import liabilities
 from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.engine import equilibrium, record
 from bayes_fund.engine.equilibrium import Equilibrium
-from bayes_fund.engine.passes import masked, whole
+from bayes_fund.engine.passes import Pass, few_pulses, masked
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.games import Coalitions
 from bayes_fund.inputs.scenarios import YEARS, Arrays
@@ -24,9 +24,8 @@ LAST_REPORTED = 2100  # later prices fall only because damages stop at the horiz
 
 class Game(NamedTuple):
     taxes: np.ndarray  # by year to 2300 and country
-    costs: np.ndarray  # by draw, pulse year and country
-    stakes: np.ndarray  # likewise
-    consequences: Arrays
+    costs: Pass
+    consequences: Pass
     weighted: bool
     groups: Sequence[Sequence[int]] = ()
     found: Equilibrium | None = None
@@ -49,8 +48,8 @@ def _averaged(national: np.ndarray, emissions: np.ndarray) -> np.ndarray:
     return _with_world((national * shares).sum(axis=-1), national)
 
 
-def _cuts(taxed: Arrays, emissions: np.ndarray, failed: np.ndarray) -> np.ndarray:
-    return _averaged(masked(taxed["cut"].transpose(0, 2, 1), failed), emissions)
+def _cuts(taxed: Pass, some: slice, emissions: np.ndarray, failed: np.ndarray) -> np.ndarray:
+    return _averaged(masked(taxed.pulses("cut", some), failed), emissions[some])
 
 
 def _mean_and_error(name: str, draws: np.ndarray, scrambles: int) -> Arrays:
@@ -63,19 +62,31 @@ def _price_table(
 ) -> Arrays:
     """By pulse year and place, the world first."""
     scrambles = scrambles_of(experiment.options.model_dump())
-    price = game.taxes[np.array(experiment.options.year) - YEARS[0]]
-    charged = equilibrium.pooled(game.costs, game.groups) * (game.found is not None)
-    weights = equilibrium.draw_weights(game.stakes, game.groups)
-    best = np.nanmean(weights * charged, axis=0)
-    weighted = (best > 0) * (best + weights * (charged - best))  # draws with a ratio's error
-    errors = weighted if game.weighted else (price > 0) * charged
-    return {
-        "price": _averaged(price, emissions),
-        "price_mcse": statistics.error_of_mean(_averaged(errors, emissions), scrambles),
-        **_mean_and_error("cost", _with_world(game.costs.sum(axis=-1), game.costs), scrambles),
-        **_mean_and_error("cut", _cuts(game.consequences, emissions, failed), scrambles),
-        **_mean_and_error("weighted_price", _averaged(weighted, emissions), scrambles),
-    }
+
+    def rows(some: slice) -> Arrays:
+        price = game.taxes[np.array(experiment.options.year[some]) - YEARS[0]]
+        (costs, stakes), tonnes = game.costs.costs_and_stakes(some), emissions[some]
+        charged = equilibrium.pooled(costs, game.groups) * (game.found is not None)
+        weights = equilibrium.draw_weights(stakes, game.groups)
+        best = np.nanmean(weights * charged, axis=0)
+        weighted = (best > 0) * (best + weights * (charged - best))  # draws with a ratio's error
+        errors = weighted if game.weighted else (price > 0) * charged
+        return {
+            "price": _averaged(price, tonnes),
+            "price_mcse": statistics.error_of_mean(_averaged(errors, tonnes), scrambles),
+            **_mean_and_error("cost", _with_world(costs.sum(axis=-1), costs), scrambles),
+            **_mean_and_error("cut", _cuts(game.consequences, some, emissions, failed), scrambles),
+            **_mean_and_error("weighted_price", _averaged(weighted, tonnes), scrambles),
+        }
+
+    parts = [rows(some) for some in few_pulses(experiment)]
+    return {name: np.vstack([part[name] for part in parts]) for name in parts[0]}
+
+
+def _world_cost(game: Game, pieces: list[slice]) -> np.ndarray:
+    """By draw and pulse year."""
+    sums = [game.costs.pulses("nscc", some).sum(axis=-1) for some in pieces]
+    return masked(np.hstack(sums), game.costs.failed)
 
 
 def _convergence(played: Mapping[str, Game]) -> xr.Dataset:
@@ -110,7 +121,7 @@ def tree_of(
     played: Mapping[str, Game],
     coalitions: Coalitions,
     leavers: Mapping[str, Leaver],
-    linear: Arrays | None,
+    linear: Pass | None,
     command: str,
 ) -> xr.DataTree:
     """`linear` has the consequences of Nash's prices on a curve that is linear at low prices.
@@ -119,26 +130,32 @@ def tree_of(
     """
     options, codes = experiment.options, list(experiment.places.codes)
     untaxed, scrambles = played["none"], scrambles_of(options.model_dump())
-    arrays = [x for game in played.values() for x in (game.costs, *game.consequences.values())]
-    failed = ~np.all([whole(x) for x in arrays], axis=0)
+    failed = np.any([x.costs.failed | x.consequences.failed for x in played.values()], axis=0)
+    pieces, first = few_pulses(experiment), slice(0, 1)
 
     def by_game(name: str) -> np.ndarray:
         return np.stack([masked(game.consequences[name], failed) for game in played.values()])
 
-    emissions = untaxed.consequences["co2"][~failed].mean(axis=0).T
+    emissions = np.vstack(
+        [untaxed.consequences.pulses("co2", x)[~failed].mean(axis=0) for x in pieces]
+    )
     tables = [_price_table(x, emissions, experiment, failed) for x in played.values()]
     prices = xr.Dataset(
         {name: (("game", "year", "code"), [x[name] for x in tables]) for name in tables[0]},
         {"game": list(played), "year": list(options.year), "code": [WORLD, *codes]},
     )
     if linear:
-        cuts = _cuts(linear, emissions, failed)[..., 0]
+        cuts = np.hstack([_cuts(linear, x, emissions, failed)[..., 0].copy() for x in pieces])
         prices.update(
             {n: ("year", x) for n, x in _mean_and_error("linear_cut", cuts, scrambles).items()}
         )
     national, years = ("game", "draw", "country"), experiment.years
     costs, co2 = (
-        masked(x, failed) for x in (untaxed.costs[:, 0], untaxed.consequences["co2"][..., 0])
+        masked(x, failed)
+        for x in (
+            untaxed.costs.pulses("nscc", first)[:, 0],
+            untaxed.consequences.pulses("co2", first)[:, 0],
+        )
     )
     money = {"units": record.unit(experiment).replace("/tCO2", "")}
     outcomes = xr.Dataset(
@@ -152,13 +169,13 @@ def tree_of(
             "liability": (national[1:], liabilities(costs, co2), money),
             "world_cost": (
                 ("game", "draw", "pulse"),
-                [x.costs.sum(axis=-1) for x in played.values()],
+                [_world_cost(x, pieces) for x in played.values()],
             ),
         },
         {"game": list(played), "country": codes, "time": years, "pulse": list(options.year)},
     )
     for name, meaning in experiment.structure(1).limits.items():
-        if LIMIT + name in untaxed.consequences:
+        if LIMIT + name in untaxed.consequences.names:
             met = np.max([game.consequences[LIMIT + name] for game in played.values()], axis=0)
             outcomes[LIMIT + name] = ("draw", met, {"long_name": f"{meaning}, in some game"})
     asked = {"coalitions": coalitions, "weighted": int(untaxed.weighted)}

@@ -43,6 +43,10 @@ def summed(
     return sums.T
 
 
+def few_at_a_time(members: Members, numbers_per_member: int) -> list[Members]:
+    return [dict(x) for x in batched(members.items(), max(PIECE // numbers_per_member, 1))]
+
+
 def in_pieces(
     columns: Columns,
     members: Members,
@@ -51,12 +55,12 @@ def in_pieces(
 ) -> Arrays:
     """`columns` of every piece, joined. Each leads with the member, and gains the axes of `labels`."""
     sizes = tuple(map(len, labels.values()))
-    groups = list(batched(members.items(), max(PIECE // numbers_per_member, 1)))
+    groups = few_at_a_time(members, numbers_per_member)
     whole: Arrays = {}
     for position in product(*map(range, sizes)):
         at, start = dict(zip(labels, position, strict=True)), 0
         for group in groups:
-            for name, x in columns(at, dict(group)).items():
+            for name, x in columns(at, group).items():
                 if name not in whole:
                     whole[name] = np.empty((len(members), *sizes, *x.shape[1:]), x.dtype)
                 whole[name][(slice(start, start + len(group)), *position)] = x

@@ -1,6 +1,8 @@
 """Run the same draws again and again, each time under other carbon taxes."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -19,6 +21,8 @@ from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import YEARS, Arrays
 
 CONSEQUENCES = (*PRESENT_VALUES, "cut", "co2", "temperature")
+TRIAL = "trial"  # names the draws of a pass on the way to an equilibrium, which are not kept
+PIECE = 1_000_000  # numbers of one output that are read at a time
 
 
 def whole(draws: np.ndarray) -> np.ndarray:
@@ -28,6 +32,45 @@ def whole(draws: np.ndarray) -> np.ndarray:
 
 def masked(draws: np.ndarray, failed: np.ndarray) -> np.ndarray:
     return np.where(failed.reshape(-1, *[1] * (draws.ndim - 1)), np.nan, draws)
+
+
+@dataclass(frozen=True)
+class Pass:
+    """The finished draws of one pass, which stay on disk. A best guess stands as the one draw."""
+
+    batches: Callable[[str], Iterator[np.ndarray]]  # of an output, by its name
+    names: tuple[str, ...]
+    prices: float
+
+    @cached_property
+    def failed(self) -> np.ndarray:
+        """Which draws are not finite somewhere."""
+        fine = [np.concatenate([whole(x) for x in self.batches(name)]) for name in self.names]
+        return ~np.all(fine, axis=0)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        found = np.concatenate(list(self.batches(name)))
+        return self.prices * found if name in PRESENT_VALUES else found
+
+    def pulses(self, name: str, some: slice) -> np.ndarray:
+        """By (draw, pulse year, country), for some pulse years. All would take too much memory."""
+        in_order = (
+            x.transpose(0, 2, 1) if name in ("cut", "co2") else x for x in self.batches(name)
+        )
+        found = np.concatenate([x[:, some].copy() for x in in_order])
+        return self.prices * found if name == "nscc" else found
+
+    def costs_and_stakes(self, some: slice) -> tuple[np.ndarray, np.ndarray]:
+        """A draw that fails anywhere is NaN throughout."""
+        costs, stakes = (masked(self.pulses(name, some), self.failed) for name in ("nscc", "stake"))
+        return costs, stakes
+
+
+def few_pulses(experiment: Experiment) -> list[slice]:
+    """The pulse years, in pieces whose draws are read together."""
+    options = experiment.options
+    step = max(PIECE // (options.draws * len(experiment.places.codes)), 1)
+    return [slice(start, start + step) for start in range(0, len(options.year), step)]
 
 
 @dataclass(frozen=True)
@@ -55,52 +98,51 @@ class Passes:
         return [Batch(draws, name, keep=keep) for draws in ranges]
 
     def _run(
-        self, charges: np.ndarray, outputs: Outputs, keep: tuple[str, ...], label: str
-    ) -> Arrays:
-        """By draw. A best guess stands as the one draw."""
+        self, charges: np.ndarray, outputs: Outputs, keep: tuple[str, ...], label: str, kind: str
+    ) -> Pass:
         part = replace(
             abatement.taxed(self.experiment.options, self.taxes(charges)), kept={}, joints=()
         )
         job = Job(replace(self.experiment, abatement=part), outputs)
         if self.experiment.options.best_guess:
-            return self.work.simulator(job).results({}, 1)
-        batches = self._batches(self._name(outputs.__name__, charges), keep)
+            guess = self.work.simulator(job).results({}, 1)
+            return Pass(lambda name: iter([guess[name]]), tuple(guess), self.experiment.prices)
+        batches = self._batches(self._name(kind, charges), keep)
         if not all(self.work.space.has(batch.name) for batch in batches):
             self.work.compute(job, batches, label)
-        return {
-            name: self.work.read(batches, name) for name in self.work.space.get(batches[0].name)
-        }
+        return Pass(
+            lambda name: (self.work.read([batch], name) for batch in batches),
+            tuple(self.work.space.get(batches[0].name)),
+            self.experiment.prices,
+        )
 
-    def costs(self, charges: np.ndarray, label: str) -> tuple[np.ndarray, np.ndarray]:
-        """Each country's own social cost and stake, by (draw, pulse year, country).
-
-        A draw that fails anywhere is NaN throughout.
-        """
-        found = self._run(charges, costs_and_stakes, ("nscc", "stake"), label)
-        failed = ~(whole(found["nscc"]) & whole(found["stake"]))
-        if failed.all():
+    def costs(self, charges: np.ndarray, label: str, kind: str = "costs") -> Pass:
+        """Each country's own social cost and stake."""
+        found = self._run(charges, costs_and_stakes, ("nscc", "stake"), label, kind)
+        if found.failed.all():
             raise InputError("No draw gives finite costs. Check any values of --set or --priors.")
-        costs = self.experiment.prices * found["nscc"]
-        return masked(costs, failed), masked(found["stake"], failed)
+        return found
 
-    def consequences(self, charges: np.ndarray, label: str) -> Arrays:
+    def consequences(self, charges: np.ndarray, label: str) -> Pass:
         limits = (LIMIT + name for name in self.experiment.structure(1).limits)
-        found = self._run(charges, consequences, (*CONSEQUENCES, *limits), label)
-        return found | {name: self.experiment.prices * found[name] for name in PRESENT_VALUES}
+        return self._run(charges, consequences, (*CONSEQUENCES, *limits), label, "consequences")
 
     def _means(self, charges: np.ndarray, coalitions: Coalitions, label: str) -> Arrays:
         """Of all draws, and of each independent set of them. The draws themselves are not kept."""
         kind = f"weighted-{digest(coalitions)[:16]}" if self.weighted else "mean"
         space, name = self.work.space, self._name(kind, charges)
         if not space.has(name):
-            costs, stakes = self.costs(charges, label)
-            weights = equilibrium.draw_weights(stakes, coalitions) if self.weighted else 1
-            costs, sets = costs * weights, min(self.experiment.options.scrambles, len(costs))
-            mean = np.nanmean(costs, axis=0)
-            filled = np.where(np.isnan(costs), mean, costs)
-            parts = np.stack([filled[k::sets].mean(axis=0) for k in range(sets)])
-            space.put(name, {"mean": mean, "parts": parts})
-            for batch in self._batches(self._name(costs_and_stakes.__name__, charges)):
+            found, means, parts = self.costs(charges, label, TRIAL), [], []
+            for some in few_pulses(self.experiment):
+                costs, stakes = found.costs_and_stakes(some)
+                if self.weighted:
+                    costs = costs * equilibrium.draw_weights(stakes, coalitions)
+                sets = min(self.experiment.options.scrambles, len(costs))
+                means.append(np.nanmean(costs, axis=0))
+                filled = np.where(np.isnan(costs), means[-1], costs)
+                parts.append(np.stack([filled[k::sets].mean(axis=0) for k in range(sets)]))
+            space.put(name, {"mean": np.vstack(means), "parts": np.hstack(parts)})
+            for batch in self._batches(self._name(TRIAL, charges)):
                 (space.work / f"{batch.name}.npz").unlink()
         return space.get(name)
 

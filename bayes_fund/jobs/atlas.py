@@ -1,7 +1,7 @@
 """`atlas`: every country, gas, decade, rule and body of evidence, in one page and one table."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -22,15 +22,15 @@ from bayes_fund.inputs.recipes import interventions, resolve_options
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.jobs.atlas_stages import EXPERTS, Stage, carry_out
 from bayes_fund.jobs.bodies import (
-    Weights,
     about_bodies,
     body_experiments,
     body_names,
     pool_weights,
     weight_flags,
 )
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import command_line, stored
-from bayes_fund.jobs.keywords import File
+from bayes_fund.jobs.keywords import AtlasKeywords, Bodies, Weight
 from bayes_fund.jobs.shared_draws import by_run, refuse, rooted
 from bayes_fund.readers.places import WORLD
 from bayes_fund.results.atlas import Atlas
@@ -154,18 +154,28 @@ def _tree(
     return rooted(attributes, groups, warnings=warnings, interventions=fixed)
 
 
+@documented
 def atlas(
-    *, damage: File | Sequence[File] | None = None, weight: Weights | None = None, **given: Any
+    *, damage: Bodies = None, weight: Weight = None, **keywords: Unpack[AtlasKeywords]
 ) -> Atlas:
-    """Every country's cost for each gas, decade, discounting rule and body of evidence.
+    """Find every country's cost for each gas, decade, rule of discounting and body of evidence.
 
     Each cell is what `run` gives for the same options, seed and draws. The report is one page that
-    anyone can open; the result keeps summaries, and no draws.
+    anyone can open.
 
-    `gas`, `year`, `discount` and `damage` each take a list, which replaces the usual one. `weight`
-    is as in `evidence`. The other keywords are those of `run`.
+    Returns
+    -------
+    Atlas
+        Summaries, and no draws, in US$ of `price_year` per tonne of each gas.
+
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> atlas = bf.atlas(gas="CO2", year=2030, damage="howard_sterner", draws=1000)
+    >>> brazil = atlas.summary("Brazil")
+    >>> atlas.report("atlas.html")
     """
-    how, given = Execution.split(given)
+    how, given = Execution.split(keywords)
     refuse("atlas", given, "best_guess")
     names = body_names(damage)
     stages = _stages(names, given)

@@ -1,22 +1,23 @@
-"""The runs that a decomposition needs, and their outputs, one emission year and rule at a time."""
+"""The runs that a decomposition needs, and their outputs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import xarray as xr
 
 from bayes_fund.dynamics.structure import Layout
+from bayes_fund.engine import record
 from bayes_fund.engine.workers import Batch, Job, split
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.priors import declared
-from bayes_fund.inputs.scenarios import Arrays
+from bayes_fund.storage.gathering import gathered
 from bayes_fund.storage.workspace import Workspace
 
 FEWEST_DRAWS = 16
 MAX_DRAW_CASES = 60_000
-MEMORY = 256 * 2**20  # bytes of outputs that are read at a time, unless one case has more
 FORM = Layout.PARAMETER + "damage_form"
 A, B, SECTORS = "sample.a", "sample.b", "sample.sectors"  # no group's name has a dot
 
@@ -56,20 +57,20 @@ class Design:
         """An output of sample A."""
         return np.concatenate(list(self._parts(space, A, name)))
 
-    def costs(self, space: Workspace, years: np.ndarray, rules: np.ndarray) -> Arrays:
-        """By sample, and for A also by sector: (draw, country, case), for these pairs of indices."""
+    def costs(self, space: Workspace, bodies: int) -> xr.Dataset:
+        """By sample, and for A also by sector. Large ones lie on disk, and are read in pieces."""
         wanted = {sample: (sample, "nscc") for sample in (A, B, *self.varying)}
         wanted[SECTORS] = (A, "nscc_sector")
-        return {
-            key: np.concatenate([x[:, :, years, rules] for x in self._parts(space, *source)])
-            for key, source in wanted.items()
-        }
-
-    @property
-    def bytes_per_case(self) -> int:
-        experiment = self.job.experiment
-        columns = len(self.varying) + 2 + len(experiment.damages.equations.sectors)
-        return 8 * experiment.options.draws * len(experiment.places.codes) * columns
+        parts = zip(*(self._parts(space, *source) for source in wanted.values()), strict=True)
+        variables = gathered(
+            space,
+            (dict(zip(wanted, batch, strict=True)) for batch in parts),
+            self.job.experiment.options.draws,
+            lambda key: ("draw", *record.OUTPUTS[wanted[key][1]][0]),
+            like_it=bodies,
+        )
+        labels = record.coordinates(self.job.experiment)
+        return xr.Dataset(variables, {dim: labels[dim] for dim in ("country", "sector")})
 
 
 def _check(options: Options) -> None:
@@ -123,17 +124,3 @@ def designs_for(
         )
         designs.append(design)
     return designs
-
-
-def costs_by_case(
-    designs: Sequence[Design], space: Workspace
-) -> Iterator[tuple[tuple[int, int], list[Arrays]]]:
-    """The indices of each emission year and rule, with every body's `costs` for it."""
-    options = designs[0].job.experiment.options
-    cases = list(np.ndindex(len(options.year), len(options.discount)))
-    step = max(1, MEMORY // sum(design.bytes_per_case for design in designs))
-    for start in range(0, len(cases), step):
-        some = cases[start : start + step]
-        read = [design.costs(space, *np.transpose(some)) for design in designs]
-        for k, (year, rule) in enumerate(some):
-            yield (year, rule), [{key: x[:, :, k] for key, x in own.items()} for own in read]

@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fund.analysis import learning, pooled_summaries, sobol, statistics, summaries
+from bayes_fund.analysis import learning, pieces, pooled_summaries, sobol, summaries
 from bayes_fund.analysis.base import scrambles_of
 from bayes_fund.analysis.decomposition import KEYS
+from bayes_fund.analysis.pieces import Position
+from bayes_fund.analysis.summaries import Members
 from bayes_fund.engine import record
 from bayes_fund.inputs import abatement
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import Arrays
-from bayes_fund.jobs.decomposition_design import FORM, SECTORS, A, B, Design, costs_by_case
+from bayes_fund.jobs.decomposition_design import FORM, SECTORS, A, B, Design
 from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.workspace import Workspace
 
@@ -30,12 +32,11 @@ def _responses(designs: Sequence[Design], space: Workspace) -> list[learning.Res
     ]
 
 
-def _samples(design: Design, costs: Arrays) -> sobol.Samples:
-    """Within the body's bound, with the world first among the places."""
+def _samples(design: Design, costs: xr.Dataset, at: Position, places: Members) -> sobol.Samples:
+    """Within the body's bound."""
 
     def outputs(sample: str) -> np.ndarray:
-        national = statistics.bounded(costs[sample], design.job.experiment.options.bound)
-        return np.concatenate([national.sum(axis=1, keepdims=True), national], axis=1)
+        return pieces.summed(costs[sample], at, places, design.job.experiment.options.bound)
 
     blends = {group: outputs(group) for group in design.varying}
     return sobol.Samples(outputs(A), outputs(B), blends, design.odds)
@@ -65,15 +66,32 @@ def _indices(
     return found, whole
 
 
-def _case(design: Design, costs: Arrays, guess: Arrays, at: tuple[int, int]) -> summaries.Case:
+def _indices_in_pieces(
+    designs: Sequence[Design],
+    costs: Sequence[xr.Dataset],
+    at: Position,
+    groups: Sequence[str],
+    response: learning.Response | None,
+) -> tuple[Arrays, float]:
+    """As `_indices`, for a few places at a time. The world comes first, and alone has a worth."""
+    experiment, parts = designs[0].job.experiment, list[tuple[Arrays, float]]()
+    per_place = experiment.options.draws * sum(len(x.varying) + 2 for x in designs)
+    for places in pieces.few_at_a_time(summaries.everywhere(experiment.places.codes), per_place):
+        bodies = [_samples(*own, at, places) for own in zip(designs, costs, strict=True)]
+        parts.append(_indices(bodies, groups, experiment, response if WORLD in places else None))
+    first, worth = parts[0]
+    return {name: np.hstack([found[name] for found, _ in parts]) for name in first}, worth
+
+
+def _case(design: Design, costs: xr.Dataset, guess: Arrays, at: tuple[int, int]) -> summaries.Case:
     """Of sample A, which is what `run` would draw."""
     options, coords = design.job.experiment.options, record.coordinates(design.job.experiment)
     labels = {dim: coords[dim] for dim in ("country", "sector")}
     dims = {"nscc": ("country",), "nscc_sector": ("country", "sector")}
-    drawn = {"nscc": costs[A], "nscc_sector": costs[SECTORS]}
+    drawn = costs[[A, SECTORS]].rename({A: "nscc", SECTORS: "nscc_sector"})
     return summaries.Case(
         {"year": options.year[at[0]], "discount": options.discount[at[1]]},
-        xr.Dataset({name: (("draw", *dims[name]), drawn[name]) for name in dims}, labels),
+        drawn.isel(year=at[0], discount=at[1]),
         xr.Dataset({name: (dims[name], guess[name][:, *at]) for name in dims}, labels),
         options.bound,
         sampled=True,
@@ -123,13 +141,14 @@ def stored_groups(
         [groups, [WORLD, *experiment.places.codes]], names=["group", "code"]
     )
     tables: dict[str, list[pd.DataFrame]] = {}
-    for (year, rule), costs in costs_by_case(designs, space):
+    costs = [design.costs(space, len(designs)) for design in designs]
+    for year, rule in np.ndindex(len(experiment.options.year), len(experiment.rules)):
         cases = [_case(*own, (year, rule)) for own in zip(designs, costs, guesses, strict=True)]
-        bodies = [_samples(*own) for own in zip(designs, costs, strict=True)]
         # Equity-weighted dollars are no price that anyone pays.
         shape = experiment.rules[rule].shape
         priced = responses and (shape.pooled_growth or not shape.pooled_anchor)
-        indices, whole = _indices(bodies, groups, experiment, responses[year] if priced else None)
+        at, response = {"year": year, "discount": rule}, responses[year] if priced else None
+        indices, whole = _indices_in_pieces(designs, costs, at, groups, response)
         found = _summaries(designs, cases, space)
         found["summary"]["worth_learning_all"] = np.where(
             found["summary"].code == WORLD, whole, np.nan

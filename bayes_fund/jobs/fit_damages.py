@@ -1,8 +1,7 @@
 """`fit-damages`: aggregate damage functions, fitted and weighed."""
 
 import os
-from collections.abc import Iterable
-from typing import Literal, Unpack
+from typing import Unpack
 
 import pandas as pd
 
@@ -10,27 +9,37 @@ from bayes_fund.engine.execution import Execution
 from bayes_fund.errors import collected_warnings
 from bayes_fund.inputs.options import validated
 from bayes_fund.inputs.recipes import IN_MEMORY
+from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import command_line, stored
-from bayes_fund.jobs.keywords import SamplerOptions, Table
+from bayes_fund.jobs.keywords import Estimates, FitKeywords, Forms, Likelihood, Pooling, Select
 from bayes_fund.readers.estimates import read_estimates
 from bayes_fund.results.damage_fit import DamageFit
 from bayes_fund.storage.workspace import Workspace
 
 
+@documented
 def fit_damages(
-    data: Table = "tol2019",
+    data: Estimates = "tol2019",
     *,
-    likelihood: Literal["normal", "student_t"] = "normal",
-    pooling: Literal["none", "study"] = "none",
-    forms: Iterable[str] = (),
-    select: str | Iterable[str] = (),
-    **more: Unpack[SamplerOptions],
+    likelihood: Likelihood = "normal",
+    pooling: Pooling = "none",
+    forms: Forms = (),
+    select: Select = (),
+    **more: Unpack[FitKeywords],
 ) -> DamageFit:
-    """Fit the damage forms (by default all, the user's included) and weigh them by evidence.
+    """Fit forms of damage function, yours included, and weigh them, for use as `run(damage=out)`.
 
-    `data` is "tol2019", "tol2024", "howard_sterner", a file or a DataFrame, of which `select`
-    keeps the rows with COLUMN=VALUE. With `pooling="study"`, a study's estimates share an error,
-    and the scatter grows with warming. `draws` counts per chain.
+    Returns
+    -------
+    DamageFit
+        Each form's posterior and weight. A curve gives the loss in % of GDP for warming in °C.
+
+    Examples
+    --------
+    >>> import bayes_fund as bf
+    >>> fit = bf.fit_damages("tol2024", likelihood="student_t", out="my_damages")
+    >>> weights = fit.weights
+    >>> parameters = fit.summary()
     """
     chosen = [forms] if isinstance(forms, str) else list(forms)
     kept = [select] if isinstance(select, str) else list(select or ())

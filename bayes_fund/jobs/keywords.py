@@ -476,11 +476,13 @@ Likelihood = Annotated[
 ]
 Pooling = Annotated[
     Literal["none", "study"],
-    About(DAMAGES, "NAME", "none (the default), or study: a study's estimates share an error."),
+    About(
+        DAMAGES,
+        "NAME",
+        "none (the default), or study: a study's estimates share an error, and "
+        "the scatter grows with warming.",
+    ),
 ]
 Forms = Annotated[
     Iterable[str], About(DAMAGES, "NAME", "Fit this form. Default: all.", True, flag="--form")
 ]
-
-
-SamplerOptions = FitKeywords  # the former name, until nothing imports it

@@ -106,7 +106,7 @@ def _described(passes: Passes, name: str, charges: np.ndarray) -> Game:
     label = games.LABELS[name]
     return Game(
         passes.taxes(charges),
-        *passes.costs(charges, f"{label}, costs"),
+        passes.costs(charges, f"{label}, costs"),
         passes.consequences(charges, f"{label}, outcomes"),
         passes.weighted,
     )

@@ -158,6 +158,3 @@ class Extended(Body, ABC):
     @property
     def has_own_code(self) -> bool:
         return self.base.has_own_code
-
-
-Evidence = Body  # the former name, until nothing imports it
