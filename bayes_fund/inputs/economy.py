@@ -100,17 +100,16 @@ def settled(options: Options) -> tuple[Options, list[str]]:
     }
     options = options.model_copy(update=names)
     if options.places == "regions":
-        for name in (name for name in NATIONAL_ONLY if getattr(options, name)):
-            raise InputError(f"--{name} needs a national model: add --model posterior or fund39n.")
+        given = [name for name in NATIONAL_ONLY if getattr(options, name)]
+        if given:
+            raise InputError(
+                f"--{given[0]} needs a national model: add --model posterior or fund39n."
+            )
         if options.income_basis == "ppp" or options.growth not in GROWTH_NAMES:
             flag = "--income-basis ppp" if options.income_basis == "ppp" else "--growth DIR"
             raise InputError(f"{flag} needs a national model: add --model posterior or fund39n.")
-        if options.start_year != BASE_YEAR:
-            raise InputError(
-                "start_year needs a national model: a model of regions starts in 1950."
-            )
         fund = dict.fromkeys(("growth", "emission_model", "exposure"), "fund")
-        return options.model_copy(update=fund), []
+        return options.model_copy(update={**fund, "start_year": BASE_YEAR}), []
     fallen_back, warnings = _as_fund_has_it(options)
     names = dict(fallen_back)
     if re.fullmatch(r"ssp\d\d\d", _compact(options.scenario or "")):

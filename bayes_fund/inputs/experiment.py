@@ -252,7 +252,7 @@ def _assembled(options: Options, parts: list[Part[Any]], doubts: list[str]) -> E
         for name in (part.fixed.keys() & parameters.keys()) - options.set.keys():
             parameters[name] = parameters[name].fixed_at(part.fixed[name])
         for joint in part.joints:
-            columns = {name: x for name, x in joint.columns.items() if name not in options.set}
+            columns = {n: x for n, x in joint.columns.items() if n not in {*options.set, *unread}}
             parameters = {name: p for name, p in parameters.items() if name not in columns}
             joints.append(replace(joint, columns=columns))
     return Experiment(

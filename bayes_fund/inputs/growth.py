@@ -23,7 +23,9 @@ GROUPS = {"growth": "growth", "intensity": "emission_intensity"}  # by subject
 
 def _shapes_of(subject: str) -> list[str]:
     loadings = [f"{subject}_{level}_loadings" for of, level in COMPONENTS if of == subject]
-    return loadings + ["growth_volatility", "growth_regional_volatility"] * (subject == "growth")
+    if subject == "growth":
+        return [*loadings, "growth_volatility", "growth_regional_volatility"]
+    return loadings
 
 
 def kept_shapes(tree: xr.DataTree, subjects: Collection[str]) -> dict[str, xr.DataArray]:

@@ -152,6 +152,8 @@ def resolve_options(given: Mapping[str, Any], taxed: bool = False) -> Options:
     own = [layer, *(x for path, x in recipes.items() if path.parent != bundled.MODELS.resolve())]
     if merged.get("emissions") == EXPECTED and _world_without_policy(own, taxed):
         merged["emissions"] = COMPUTED
+    if merged.get("places") == "regions" and not any("tipping" in x for x in own):
+        merged["tipping"] = ()
     if any("discount" in x for x in own) and not any("liability_growth" in x for x in own):
         merged["liability_growth"] = "rule"
     options = validated(Options, merged)

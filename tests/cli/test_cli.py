@@ -46,7 +46,7 @@ def test_run_then_summary_and_report(few, call, tmp_path):
         call("summary results/run --country India --certainty-equivalent --format json")[1]
     )
     assert rows[1]["mean"] == few.summary("IND")["mean"][1] and "certainty_equivalent" in rows[1]
-    assert len(call("summary results/run")[1].splitlines()) == 3 + 199 * 3
+    assert len(call("summary results/run")[1].splitlines()) == 4 + 199 * 3
     (tmp_path / "results/run/report.html").unlink()
     assert call("report results/run")[0] == 0 and (tmp_path / "results/run/report.html").exists()
     assert "results/run-2" in call("run --best-guess --no-report")[1]

@@ -29,7 +29,7 @@ def test_a_thousand_draws_are_finite_unbounded_and_add_up(thousand):
     assert (gap <= 1e-6 * abs(draws.nscc_sector).sum("sector")).all()
     np.testing.assert_allclose(draws.nscc.sum("country"), draws.nscc_world, rtol=1e-9)
     assert thousand.config["bound"] is None and (thousand.summary("WLD")["mean"] > 0).all()
-    assert any("warming goes past" in text for text in thousand.warnings)
+    assert any("beyond the evidence" in text for text in thousand.warnings)
 
 
 @slow

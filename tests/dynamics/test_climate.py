@@ -206,7 +206,9 @@ class TestRuns:
         guess = draws.best_guess(prepare({}))
         expected, _, _ = pulses.pulse_responses({n: guess[n] for n in USUAL})
         for gas, response in expected.items():
-            warming = paths(emissions="ssp245", year=2030, gas=gas).marginal_warming[:, 0]
+            warming = paths(
+                emissions="ssp245", year=2030, gas=gas, tipping="none"
+            ).marginal_warming[:, 0]
             assert not warming.sel(year=slice(2029)).any()
             np.testing.assert_allclose(warming.sel(year=slice(2030, None)), response[:171, 0], 2e-3)
 

@@ -8,6 +8,7 @@ import bayes_fund as bf
 from bayes_fund.bundled import table
 from bayes_fund.engine import draws, replay
 from bayes_fund.engine.simulator import Simulator
+from bayes_fund.inputs import recent
 from bayes_fund.inputs.experiment import prepare
 from tests.helpers import at, guess, quiet_run, write
 
@@ -29,7 +30,9 @@ def paths(values=None, **options):
 
 
 def fossil(run, year):
-    return run.fossil_co2.sel(year=year).sum("country").item() * 44 / 12 / 1000
+    """Gt CO2, with that of ships and aircraft."""
+    with_others = 1 + recent.unassigned_per_tonne(year - 2017)[-1]
+    return run.fossil_co2.sel(year=year).sum("country").item() * with_others * 44 / 12 / 1000
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +42,7 @@ def usual():
 
 @pytest.fixture(scope="module")
 def many():
-    experiment = prepare({"year": [2025, 2100]})
+    experiment = prepare({"year": [2025, 2100], "emissions": "computed"})
     return experiment, Simulator(experiment).results(draws.sample(experiment, range(512)), 512)
 
 
@@ -72,12 +75,14 @@ def test_the_best_guess_emits_what_the_marker_does(ssp):
     run = paths(scenario=ssp)
     ours = fossil(run, 2100), run.ch4_emissions.sel(year=2100).item()
     np.testing.assert_allclose(ours, MARKERS[ssp], rtol=0.02)
-    np.testing.assert_allclose(run.fossil_co2.sel(year=2018), COUNTRIES.co2, rtol=1e-5)
+    observed = table("recent_years").query("year == 2024").co2
+    np.testing.assert_allclose(run.fossil_co2.sel(year=2024), observed, rtol=1e-5)
 
 
 @slow
 def test_emissions_follow_income_with_the_elasticity():
-    base, rich = (paths({"growth_world_1": z, "emission_income_elasticity": 0.5}) for z in (0, 1.0))
+    values = ({"growth_world_1": z, "emission_income_elasticity": 0.5} for z in (0, 1.0))
+    base, rich = (paths(x, emissions="computed") for x in values)
     richer, more = ((rich[x] / base[x]).sel(year=2050) for x in ("income_per_head", "fossil_co2"))
     assert richer.min() > 1.05
     np.testing.assert_allclose(
@@ -90,13 +95,18 @@ def test_emissions_follow_income_with_the_elasticity():
 def test_fossil_carbon_runs_out(limit):
     run = paths({"intensity_world_1": 3.0}, scenario="ssp5", set={"fossil_carbon_limit": limit})
     past = table("climate_history").query("year < 2018").fossil_co2.sum()
-    assert 0.99 * limit < (past + run.fossil_co2.sum()) / 1000 < limit + 1e-6
+    with_others = 1 + recent.unassigned_per_tonne(run.sizes["year"])
+    assert (
+        0.99 * limit
+        < (past + run.fossil_co2.sum("country").to_numpy() @ with_others) / 1000
+        < limit + 1e-6
+    )
     assert run.fossil_co2.min() >= 0
 
 
 @slow
 def test_a_huge_demand_for_the_last_carbon_leaves_the_cost_stable():
-    experiment = prepare({})
+    experiment = prepare({"emissions": "computed"})
     extreme = {"intensity_world_1": 4.0, "intensity_world_spread": 4.0, "growth_world_1": 3.0}
     made = Simulator(experiment).results({n: np.array([x]) for n, x in extreme.items()}, 1)
     assert made["met_fossil_limit"] == 1 and abs(made["nscc_world"]).max() < 2000
@@ -120,7 +130,7 @@ def test_a_regions_countries_share_diarrhoea_by_population(usual):
 @slow
 def test_no_sector_is_out_of_all_proportion_in_2025(usual):
     share = abs(usual.loss / usual.income).sel(year=2025).to_pandas()
-    assert share.max().max() < 0.05
+    assert share.drop(columns="co2_fertilisation").max().max() < 0.05  # farms have their own limit
     assert (share[["agriculture", "co2_fertilisation"]].sum(axis=1) < COUNTRIES.farm_share).all()
 
 

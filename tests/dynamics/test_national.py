@@ -111,7 +111,7 @@ def test_2018_is_what_was_observed(paths):
 def test_nothing_jumps_in_2019(paths):
     # A few countries' scenarios swing by 20% a year, so a jump is a step away from the scenario.
     for name, planned in zip(
-        ("population", "income_per_head"), scenarios.planned_paths("ssp2"), strict=True
+        ("population", "income_per_head"), scenarios.planned_paths("ssp2", 2024), strict=True
     ):
         np.testing.assert_allclose(paths[name].sel(year=2019), planned[1], rtol=0.005, err_msg=name)
     for name in ("old_share", "urban_share"):  # straight from the observation to 2020
@@ -143,7 +143,7 @@ def test_every_emigrant_arrives(paths):
 
 def test_without_impacts_the_economy_follows_its_scenario():
     paths = quiet_run(best_guess=True, damage="nordhaus").trajectories()
-    population, per_head = (x[: paths.sizes["year"]] for x in scenarios.planned_paths("ssp2"))
+    population, per_head = (x[: paths.sizes["year"]] for x in scenarios.planned_paths("ssp2", 2024))
     np.testing.assert_allclose(paths.population, population, rtol=1e-10)
     np.testing.assert_allclose(paths.income_per_head, per_head, rtol=1e-10)
 

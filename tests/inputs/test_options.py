@@ -189,7 +189,9 @@ def test_a_prior_file_and_a_recipe(tmp_path):
         tmp_path / "mine.toml", 'extends = "base.toml"\n[set]\ncooling_exponent = 2\n', "utf-8-sig"
     )
     assert world(model=recipe) == world(priors=priors, scenario="ssp3", set="cenl=2")
-    assert world(model=recipe, scenario="ssp2") == world(priors=priors, set="cenl=2")
+    assert world(model=recipe, scenario="ssp2") == world(
+        priors=priors, scenario="ssp2", set="cenl=2"
+    )
 
 
 def test_a_prior_lifts_a_value_that_the_recipe_fixed():

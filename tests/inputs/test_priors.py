@@ -76,6 +76,9 @@ def test_draws_follow_their_distributions():
     models += [
         {"climate": "prior", "damage": x} for x in ("give", "burke", "kalkuhl_wenz", "coacch")
     ]
+    models += [{"emissions": "computed", "tipping": ["amazon", "hydrates"]}]
+    models += [{"damage": "sectors2026", "gas": "CH4", "ozone": True}]
+    models += [{"model": "posterior_v2", "damage": "burke"}]
     for experiment in map(prepare, models):
         joint = {name for x in experiment.joints for name in x.columns}
         fitted |= joint
@@ -136,7 +139,7 @@ def test_a_draw_depends_only_on_its_number(start, count, how):
     [
         {"set": "climate_sensitivity=3"},
         {"set": "cooling_exponent=1.5"},
-        {"scenario": "ssp5"},
+        {"scenario": "ssp5", "emissions": "expected"},
         {"priors": {"hurricane_exponent": {"distribution": "uniform", "lower": 2, "upper": 4}}},
     ],
 )

@@ -145,7 +145,7 @@ def test_what_has_no_effect_is_said():
 
 @pytest.fixture(scope="module")
 def untaxed():
-    return quiet_run(**SMALL)
+    return quiet_run(emissions="computed", **SMALL)
 
 
 @pytest.mark.slow
@@ -207,7 +207,11 @@ def test_the_table_of_liabilities(untaxed):
     assert rows["mean"]["WLD"] == 0 and rows["mean"]["CHN"] > 0 > rows["mean"]["CHE"]
     pair = untaxed.liability(groups="Pair=CHN,CHE").iloc[0]
     assert pair["mean"] == pytest.approx(rows["mean"][["CHN", "CHE"]].sum())
-    guess = quiet_run(**SMALL | {"draws": None}, best_guess=True).liability("CHN").iloc[0]
+    guess = (
+        quiet_run(**SMALL | {"draws": None}, best_guess=True, emissions="computed")
+        .liability("CHN")
+        .iloc[0]
+    )
     assert guess.best_guess == pytest.approx(rows.best_guess["CHN"]) and np.isnan(guess["mean"])
 
 
@@ -217,6 +221,7 @@ def test_a_run_of_the_first_release_is_replayed_for_its_emissions(tmp_path):
         old = bf.load(archive.extract("run.nc", tmp_path))
     rows = old.liability(["World", "China"])
     assert rows.emissions.iloc[-1] / rows.emissions.iloc[0] == pytest.approx(0.3, abs=0.05)
+    old = bf.load(tmp_path / "run.nc")
     old.tree[f"{old._sampled}_predictive"]["nscc"].values[:] *= 2
     with pytest.raises(bf.InputError, match="Run it again"):
         old.liability()

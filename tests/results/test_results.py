@@ -17,7 +17,7 @@ from bayes_fund.analysis.formats import to_csv
 from tests.helpers import FEW, REFERENCE, quiet_run
 
 HEADER = "code,name,year,discount,best_guess,mean,mcse,sd,q05,q17,q50,q83,q95,prob_positive,"
-HEADER += "n_bounded,n_failed,unit"
+HEADER += "n_bounded,n_failed,unit,certainty_equivalent"
 
 
 def altered(result, change):
@@ -120,6 +120,7 @@ def test_save_and_load(few, tmp_path):
         "result.nc",
         "summary.csv",
         "sectors.csv",
+        "deaths.csv",
         "report.html",
     }
     assert (tmp_path / "summary.csv").read_text("utf-8").splitlines()[0] == HEADER
