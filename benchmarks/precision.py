@@ -1,7 +1,8 @@
 """What Sobol' draws gain: python -m benchmarks.precision [posterior] [give] [bma]
 
-The true error of a run's mean is its spread over seeds. That of independent draws is the spread of
-the draws themselves over the root of their number, and all seeds together measure that spread.
+The true error of a run's mean is its spread over seeds. The gain takes it from the means of all their
+scrambles instead, which are as independent and eight times as many. The error of independent draws is
+the spread of the draws themselves over the root of their number.
 """
 
 import sys
@@ -14,7 +15,7 @@ from bayes_fund.engine.workers import Batch, Job, Threads, split
 from bayes_fund.inputs.experiment import prepare
 from benchmarks import timing
 
-SEEDS, DRAWS = range(101, 165), 1000
+SEEDS, DRAWS = range(101, 117), 1000
 TARGET = 0.01  # of the world's mean
 MODELS: dict[str, dict[str, Any]] = {
     "posterior": {},
@@ -36,10 +37,12 @@ def _costs(options: dict[str, Any]) -> np.ndarray:
 def measure(name: str) -> None:
     options, asked = MODELS[name], prepare(MODELS[name]).options
     costs = np.stack([_costs(options | {"seed": seed}) for seed in SEEDS], axis=1)
-    mean, true = costs.mean(axis=(0, 1)), costs.mean(axis=0).var(axis=0, ddof=1)
+    mean, over_seeds = costs.mean(axis=(0, 1)), costs.mean(axis=0).var(axis=0, ddof=1)
+    by_scramble = [costs[k :: asked.scrambles].mean(axis=0) for k in range(asked.scrambles)]
+    true = np.concatenate(by_scramble).var(axis=0, ddof=1) / asked.scrambles
     independent = costs.var(axis=(0, 1)) / DRAWS
     stated = (statistics.error_of_mean(costs, asked.scrambles) ** 2).mean(axis=0)
-    gain, honesty = independent / true, np.sqrt(stated / true)
+    gain, honesty = independent / true, np.sqrt(stated / over_seeds)
     for k, rule in enumerate(asked.discount):
         print(
             f"{name:10} {rule:14} mean {mean[0, k]:7.2f} ± {true[0, k] ** 0.5:.2f} a run. Variance "
@@ -48,7 +51,7 @@ def measure(name: str) -> None:
             flush=True,
         )
     if name == "posterior":
-        times = timing.race({"engine": timing.engine(), **timing.numpy_batches()}, rounds=3)
+        times = timing.race({"engine": timing.engine(), **timing.numpy_batches()}, rounds=2)
         ours, theirs = times.pop("engine")[1], min(core for _, core in times.values())
         # At the rate of independent draws from here on, which understates the gain.
         needed = DRAWS * np.array([true[0], independent[0]]) / (TARGET * mean[0]) ** 2
@@ -61,5 +64,5 @@ def measure(name: str) -> None:
 
 
 if __name__ == "__main__":
-    for model in sys.argv[1:] or MODELS:
+    for model in sys.argv[1:] or ["posterior"]:
         measure(model)

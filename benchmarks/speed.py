@@ -1,49 +1,82 @@
-"""Speed and memory: python -m benchmarks.speed [engine] [commands]"""
+"""Speed and memory: python -m benchmarks.speed [commands] [engine] [memory]
+
+What is compared is measured in turn, in one run, and each ratio is printed beside its aim.
+"""
 
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-ROUNDS = 3
-COUNTRY_YEARS = 2 * 198 * (2200 - 2018)  # of a draw, with and without the pulse
+ROUNDS = 2
 SEVEN_YEARS = "2020:2080:10"
-SLOW = ("run --draws 10000", f"run --year {SEVEN_YEARS}", "evidence", "decompose")  # timed once
+TWENTY_RULES = (
+    *(f"ramsey:{rate},{eta}" for rate in (0.001, 0.01, 0.02, 0.03) for eta in (0.5, 1, 1.5, 2)),
+    *("epa:1.5", "epa:2.0", "epa:2.5", "constant:0.03"),
+)
+SCHEDULES = {
+    "one.csv": "year,gas,tonnes\n2030,CO2,1000\n",
+    "three.csv": "year,gas,tonnes\n2030,CO2,1000\n2030,CH4,10\n2030,N2O,1\n",
+}
+IMPORT = "import pymc, jax"
+COMMANDS = {
+    "best guess": "run --best-guess --no-report",
+    "default run": "run",
+    "seven years": f"run --year {SEVEN_YEARS}",
+    "one gas": "appraise one.csv",
+    "three gases": "appraise three.csv",
+    "three rules": "run --no-sector-draws",
+    "twenty rules": "run --no-sector-draws" + "".join(f" --discount {x}" for x in TWENTY_RULES),
+}
+# What is compared, with what, and the ratio that it should stay under.
+AIMS_OF_COMMANDS = (
+    ("best guess", IMPORT, 1.5),
+    ("default run", IMPORT, 4.5),
+    ("seven years", "default run", 1.6),
+    ("three gases", "one gas", 1.5),
+    ("twenty rules", "three rules", 1.5),
+)
+AIMS_OF_DRAWS = (
+    ("posterior", "posterior_v1", 1.05),
+    ("seven years", "posterior", 1.6),
+    ("twenty rules", "posterior", 1.5),
+    ("sectors2026", "posterior", 1.0),
+)
+AIM_OF_FILE = 80  # MB
+# Each command with few draws, and with many.
+GROWING = {
+    "run": (1000, 10000),
+    "evidence --damage howard_sterner --damage burke --last-year 2100 --year 2020:2052": (
+        512,
+        2048,
+    ),
+    "appraise three.csv --damage hope": (1000, 10000),
+    "compare posterior_v2 posterior --damage hope": (500, 2000),
+    "decompose --damage hope": (500, 2000),
+    "prices --damage hope": (250, 1000),
+    "atlas --damage hope --gas CO2": (500, 2000),
+}
 
 
-def engine() -> None:
-    # Imported here to keep this process small while it measures the commands' memory.
-    from bayes_fund.dynamics.damages import BODIES
-    from benchmarks import timing
-
-    x = np.random.default_rng(0).uniform(-5, 5, 4096)  # it stays in the processor's cache
-    out = np.empty_like(x)
-    times = timing.race(
-        {
-            "exp": (lambda: [np.exp(x, out=out) for _ in range(50_000)], 50_000 * len(x)),
-            "posterior_v1": timing.engine(model="posterior_v1"),
-            "posterior": timing.engine(),
-            "seven emission years": timing.engine(year=SEVEN_YEARS),
-            "two workers": timing.engine(workers=2),
-            **{name: timing.engine(damage=name) for name in (*BODIES, "bma") if name != "sectoral"},
-        }
-    )
-    exp = times.pop("exp")[1]
-    print(f"NumPy's float64 exp: {1e9 * exp:.2f} ns an element")
-    for name, (_, core) in times.items():
-        print(
-            f"{name:22} {1e3 * core:5.1f} ms of core time a draw, {core / times['posterior'][1]:.2f} "
-            f"times posterior's, {core / COUNTRY_YEARS / exp:4.0f} exps a country-year"
-        )
-    print(f"Two workers over one: {times['posterior'][0] / times['two workers'][0]:.2f} times")
+class Measured(NamedTuple):
+    seconds: float
+    core_seconds: float
+    peak_mb: float
+    file_mb: float
 
 
-def command(*arguments: str) -> tuple[float, float]:
-    """Seconds, and peak memory in MB."""
+def measured(line: str) -> Measured:
+    """Of a command of ours, or of `IMPORT`, in a process and a folder of its own."""
+    arguments = ["-c", line] if line == IMPORT else ["-m", "bayes_fund", *shlex.split(line)]
     with tempfile.TemporaryDirectory() as folder:
+        for name, text in SCHEDULES.items():
+            Path(folder, name).write_text(text, encoding="utf-8")
         start = time.perf_counter()
         child = subprocess.Popen(
             [sys.executable, *arguments],
@@ -53,35 +86,65 @@ def command(*arguments: str) -> tuple[float, float]:
         )
         _, status, usage = os.wait4(child.pid, 0)
         if status:
-            sys.exit(f"Failed: {' '.join(arguments)}")
-        return time.perf_counter() - start, usage.ru_maxrss / (
-            2**20 if sys.platform == "darwin" else 1024
+            sys.exit(f"Failed: {line}")
+        return Measured(
+            time.perf_counter() - start,
+            usage.ru_utime + usage.ru_stime,
+            usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024),
+            sum(x.stat().st_size for x in Path(folder).rglob("result.nc")) / 1e6,
         )
 
 
 def commands() -> None:
-    lines = {"import pymc, jax": ["-c", "import pymc, jax"]}
-    for line in ("--help", "run --best-guess --no-report", "run", *SLOW):
-        lines[line] = ["-m", "bayes_fund", *line.split()]
-    for line in ("run --best-guess", "evidence --draws 16"):  # these warm the cache
-        command("-m", "bayes_fund", *line.split())
-    quick = list(lines)[:4]
-    measured = {name: [command(*arguments)] for name, arguments in lines.items()}
-    for _ in range(ROUNDS - 1):
-        for name in quick:
-            measured[name].append(command(*lines[name]))
-    medians = {name: np.median(x, axis=0) for name, x in measured.items()}
-    for name, (seconds, memory) in medians.items():
-        against = "import pymc, jax" if name in quick else "run"
-        time_ratio, memory_ratio = medians[name] / medians[against]
-        line = f"{name:30} {seconds:6.1f} s, {time_ratio:5.2f} times `{against}`"
-        if name not in quick[:2]:  # their peak would be this process's own
-            line += f"; {memory:.0f} MB" + f", {memory_ratio:.2f} times" * (against == "run")
-        print(line)
+    for name in ("default run", "one gas", "twenty rules"):  # these compile all that is needed
+        measured(f"{COMMANDS[name]} --draws 2 --no-report")
+    lines = {IMPORT: IMPORT} | COMMANDS
+    rounds = [[measured(line) for line in lines.values()] for _ in range(ROUNDS)]
+    found = {name: Measured(*x) for name, x in zip(lines, np.min(rounds, axis=0), strict=True)}
+    for name, x in found.items():
+        print(
+            f"{name:18} {x.seconds:5.1f} s, {x.core_seconds:5.1f} s of core time, {x.peak_mb:4.0f} MB"
+        )
+    for name, against, aim in AIMS_OF_COMMANDS:
+        clock, core, *_ = np.divide(found[name][:2], found[against][:2])
+        print(f"Command: {name} over {against}: {clock:.2f}, in core time {core:.2f} (aim {aim})")
+    print(f"The default's result.nc: {found['default run'].file_mb:.0f} MB (aim {AIM_OF_FILE})")
+
+
+def memory() -> None:
+    for line, counts in GROWING.items():
+        measured(f"{line} --draws 16 --no-report")  # compiling would count towards the peak
+        peaks = (f"{measured(f'{line} --draws {n}').peak_mb:.0f} MB for {n:,}" for n in counts)
+        print(f"{line}: {', '.join(peaks)} draws", flush=True)
+
+
+def engine() -> None:
+    # Imported here to keep this process small while it measures the commands' memory.
+    from bayes_fund.dynamics.damages import BODIES
+    from benchmarks import timing
+
+    times = timing.race(
+        {
+            "posterior_v1": timing.engine(model="posterior_v1"),
+            "posterior": timing.engine(),
+            "seven years": timing.engine(year=SEVEN_YEARS),
+            "twenty rules": timing.engine(discount=TWENTY_RULES),
+            "two workers": timing.engine(workers=2),
+            **{name: timing.engine(damage=name) for name in (*BODIES, "bma") if name != "sectoral"},
+        }
+    )
+    for name, (_, core) in times.items():
+        print(f"{name:18} {1e3 * core:5.1f} ms of core time a draw")
+    for name, against, aim in AIMS_OF_DRAWS:
+        print(
+            f"A draw: {name} over {against}: {times[name][1] / times[against][1]:.2f} (aim {aim})"
+        )
+    gain = times["posterior"][0] / times["two workers"][0]
+    print(f"Two workers are {gain:.2f} times as fast as one (aim 1.7)")
 
 
 if __name__ == "__main__":
     # The commands go first: a child's peak memory counts its parent's.
-    for part in (commands, engine):
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+    for part in (commands, memory, engine):
+        if part.__name__ in (sys.argv[1:] or ("commands", "engine")):
             part()

@@ -8,9 +8,9 @@ import numpy as np
 from bayes_fund.engine.workers import Batch, Job, Threads, split
 from bayes_fund.inputs.experiment import prepare
 
-ROUNDS = 7
+ROUNDS = 5
 DRAWS = 128
-NUMPY_BATCHES = (64, 128, 256)
+NUMPY_BATCHES = (64, 128)
 
 type Contender = tuple[Callable[[], object], int]  # some work, and how many units it does
 

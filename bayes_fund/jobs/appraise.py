@@ -15,7 +15,7 @@ from bayes_fund.engine import record
 from bayes_fund.engine.execution import Execution, session
 from bayes_fund.engine.workers import Job
 from bayes_fund.errors import InputError, collected_warnings
-from bayes_fund.inputs.experiment import YEAR_RANGE, experiment_of
+from bayes_fund.inputs.experiment import YEAR_RANGE, Experiment, Pulse, experiment_of
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.recipes import TABLE_OPTIONS, resolve_options
 from bayes_fund.inputs.scenarios import Arrays
@@ -37,7 +37,7 @@ SPACING = 5
 class Stream:
     """One gas of a schedule."""
 
-    job: Job
+    experiment: Experiment
     tonnes: dict[int, float]
     pulses: list[int]
     base_year: int
@@ -49,18 +49,23 @@ class Stream:
         grid = sorted({*range(first, last - SPACING // 2, SPACING), last})
         pulses = years if len(years) <= max(MOST_EXACT, len(grid)) else grid
         options = options.model_copy(update={"year": tuple(dict.fromkeys([*pulses, base]))})
-        return cls(Job(experiment_of(options, frames), costs_and_weights), tonnes, pulses, base)
+        return cls(experiment_of(options, frames), tonnes, pulses, base)
 
-    def valued(self, outputs: Arrays, bounded: bool) -> Arrays:
+    @property
+    def own_pulses(self) -> list[Pulse]:
+        return [Pulse(self.experiment.options.gas, year) for year in self.pulses]
+
+    def valued(self, run: Drawn, outputs: Arrays, bounded: bool) -> Arrays:
         """By draw: the `value` of all its years, the world's for a tonne `by_year`, and if `clipped`.
 
         A year's cost is bounded as `run` would, then discounted to the base year.
         """
-        experiment, count = self.job.experiment, len(self.pulses)
-        raw, weight = experiment.prices * outputs["cost"][:, :, :count], outputs["weight"]
+        experiment, in_run = self.experiment, run.job.experiment.pulses
+        own = [in_run.index(pulse) for pulse in self.own_pulses]
+        raw, weight = experiment.prices * outputs["cost"][:, :, own], outputs["weight"]
         costs = statistics.bounded(raw, experiment.options.bound if bounded else None)
-        base = weight[:, :, [experiment.options.year.index(self.base_year)]]
-        discounted, shares = costs * weight[:, :, :count] / base, np.eye(count)
+        base = weight[:, :, [[x.year for x in in_run].index(self.base_year)]]
+        discounted, shares = costs * weight[:, :, own] / base, np.eye(len(own))
         if self.pulses != sorted(self.tonnes):
             shares = yearly.interpolated(self.pulses, shares, sorted(self.tonnes))
         tonnes = np.array([self.tonnes[year] for year in sorted(self.tonnes)])
@@ -74,7 +79,22 @@ class Stream:
         """Its draws, valued a batch at a time since their costs are large."""
         for draws in run.ranges:
             outputs = {name: run.part(name, draws) for name in ("cost", "weight")}
-            yield self.valued(outputs, bounded=bool(run.batches))
+            yield self.valued(run, outputs, bounded=bool(run.batches))
+
+
+def _shared_jobs(streams: dict[str, Stream]) -> dict[tuple[str, ...], Job]:
+    """By the gases that it serves. One run serves all, unless methane's ozone changes the model."""
+    alike: dict[str, list[str]] = {}
+    for gas, stream in streams.items():
+        alike.setdefault(repr(stream.experiment.structure(1)), []).append(gas)
+    jobs = {}
+    for gases in alike.values():
+        first = streams[gases[0]]
+        pulses = [pulse for gas in gases for pulse in streams[gas].own_pulses]
+        if all(pulse.year != first.base_year for pulse in pulses):
+            pulses.append(Pulse(gases[0], first.base_year))  # only for that year's discount weight
+        jobs[tuple(gases)] = Job(first.experiment.with_pulses(pulses), costs_and_weights)
+    return jobs
 
 
 def _schedule(file: Table, given: dict[str, Any]) -> tuple[Schedule, list[str], list[str]]:
@@ -131,7 +151,7 @@ def _tree(
 ) -> xr.DataTree:
     streams = {gas: stream for gas, (stream, _) in runs.items()}
     first, first_run = next(iter(runs.values()))  # all gases are valued in one world
-    experiment = first.job.experiment
+    experiment = first.experiment
     labels = {dim: record.coordinates(experiment)[dim] for dim in ("country", "discount")}
     dims, labels["gas"] = ("gas", "draw", "country", "discount"), list(runs)
     sums = {gas: np.zeros((2, len(x.tonnes), len(experiment.rules))) for gas, x in streams.items()}
@@ -146,7 +166,7 @@ def _tree(
             yield {"value": np.stack([x["value"] for x in batch])}
 
     guesses = [
-        stream.valued({name: x[None] for name, x in run.guess.items()}, bounded=False)["value"]
+        stream.valued(run, {name: x[None] for name, x in run.guess.items()}, bounded=False)["value"]
         for stream, run in runs.values()
     ]
     groups = {
@@ -172,12 +192,12 @@ def _tree(
         },
         {"discount": labels["discount"]},
     )
-    warnings = {gas: x.job.experiment.warnings for gas, (x, _) in runs.items()}
+    warnings = {gas: x.experiment.warnings for gas, (x, _) in runs.items()}
     for gas, count in clipped.items():
         if count:
             warnings[gas].append(
                 f"In {count:,} of {first_run.count:,} draws a country's cost per tonne was "
-                f"clipped at ±{streams[gas].job.experiment.options.bound:g}. --no-bound lifts that."
+                f"clipped at ±{streams[gas].experiment.options.bound:g}. --no-bound lifts that."
             )
     attributes = record.run_attributes(
         "appraisal",
@@ -233,11 +253,12 @@ def appraise(
     line = command_line("appraise", given | {"base_year": base, "seed": options.seed}, file)
 
     def make(space: Workspace) -> Appraisal:
-        with session("appraise", [x.job for x in streams.values()], how, space) as work:
-            runs = {
-                gas: (x, Drawn.of(work, x.job, gas, gas, "cost", "weight"))
-                for gas, x in streams.items()
-            }
+        jobs, drawn = _shared_jobs(streams), dict[str, Drawn]()
+        with session("appraise", list(jobs.values()), how, space) as work:
+            for gases, job in jobs.items():
+                run = Drawn.of(work, job, gases[0], ", ".join(gases), "cost", "weight")
+                drawn |= dict.fromkeys(gases, run)
+        runs = {gas: (stream, drawn[gas]) for gas, stream in streams.items()}
         return Appraisal(_tree(space, runs, doubts, line))
 
     return stored(how, make)

@@ -132,3 +132,28 @@ def test_whole_numbers_are_never_taken_for_the_lengths_of_axes():
 def test_what_it_lacks_is_left_to_the_general_compiler():
     with pytest.raises(UnsupportedError):
         elementwise(pt.cumsum, np.ones(9))
+
+
+@pytest.mark.parametrize("years", [1, 6, 8])
+def test_sums_that_are_added_several_years_at_a_time_miss_no_year(years):
+    pulse, weights = pt.tensor(shape=(years, RUNS, 1, 1)), pt.tensor(shape=(years, 5, 1, 1, PLACES))
+    size = pt.tensor(shape=(2, 1, 1, DRAWS, PLACES))
+
+    def step(last, now):
+        level = last.level + now.pulse
+        loss = size * expand(level, (RUNS, DRAWS, PLACES))
+        gained = now.weights * (loss[:, :, 1:] - loss[:, :, :1])
+        return {"level": level, "sums": last.sums + gained}, {}
+
+    start = {"level": expand(0.0, (RUNS, 1, 1)), "sums": expand(1.0, (2, 5, PULSES, DRAWS, PLACES))}
+    final, _ = over_years(step, start, {"pulse": pulse, "weights": weights})
+    plan = planned({"sums": final["sums"]}, tangent=True, pulse=pulse, weights=weights, size=size)
+    rng = np.random.default_rng(years)
+    given = {
+        "pulse": np.zeros((years, 3, 1, 1)),
+        "weights": rng.normal(size=(years, 5, 1, 1, PLACES)),
+        "size": rng.normal(size=(2, 1, 1, 3, PLACES)),
+    }
+    given["pulse"][[0, years - 1], [1, 2]] = 1
+    discounted = (given["weights"] * given["pulse"].cumsum(axis=0)[:, None, 1:]).sum(axis=0)
+    np.testing.assert_allclose(plan(given)["sums"], 1 + discounted * given["size"], atol=1e-13)
