@@ -87,19 +87,27 @@ class DecompositionTables(SimulatedTables):
         return found + self._about_lead()
 
     def _about_lead(self) -> list[str]:
-        """Only where it puts the headline in doubt. `leaders()` has the other places and rules."""
+        """Where the headline is in doubt, or much of the table under it. `leaders()` has all."""
         year, rule = headline_case(self.config)
         at = {"code": WORLD, "year": year, "discount": rule}
         rows = self.tree["indices"].to_dataset().sel(at).to_dataframe()
         close = rows.total_order[rows.may_lead].sort_values(ascending=False)
-        if len(close) < 2 or not close.iloc[0]:
-            return []
-        shares = (f"{wording.unknown(str(name))} ({x:.0%})" for name, x in close.items())
-        return [
-            "The largest sources of the world’s uncertainty cannot be told apart with "
-            f"{self.config['draws']:,} draws: {wording.listed(shares)}. Their order is in doubt, "
-            "and more draws may settle it."
-        ]
+        unclear = f"cannot be told apart with {self.config['draws']:,} draws"
+        if len(close) > 1 and close.iloc[0]:
+            shares = (f"{wording.unknown(str(name))} ({x:.0%})" for name, x in close.items())
+            return [
+                f"The largest sources of the world’s uncertainty {unclear}: "
+                f"{wording.listed(shares)}. Their order is in doubt, and more draws may settle it."
+            ]
+        places = self._headline_places()[1:]
+        leading = self.tree["indices"]["may_lead"].sel(at | {"code": places}).sum("group")
+        tied = int((leading > 1).sum())
+        if close.any() and 2 * tied > len(places):
+            return [
+                f"For {tied} of the {len(places)} largest economies, the largest sources of "
+                f"uncertainty {unclear}. The world’s is clear, and more draws may settle theirs."
+            ]
+        return []
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {

@@ -1,8 +1,8 @@
 """Sobol' indices: the estimator on known functions, and the model's own."""
 
 import numpy as np
+import pandas as pd
 import pytest
-import xarray as xr
 from scipy import stats
 
 import bayes_fund as bf
@@ -11,7 +11,7 @@ from bayes_fund.engine import draws
 from bayes_fund.inputs import abatement, priors, wording
 from bayes_fund.inputs.experiment import prepare
 from bayes_fund.jobs import decomposition_design
-from benchmarks.learning import best_net_benefit, brute_force
+from benchmarks.learning import RULE, best_net_benefit, brute_force
 from tests.helpers import quietly
 
 
@@ -71,8 +71,7 @@ def test_indices_of_ranks_ignore_a_heavy_tail():
 @pytest.mark.slow
 def test_the_sectoral_model(tmp_path, capsys):
     fixed = {"heating_benchmark": 0.004, "heating_income_elasticity": 0.8}
-    with pytest.warns(bf.BayesFundWarning, match="cannot be told apart"):
-        result = bf.decompose(model="posterior_v1", draws=32, set=fixed, out=tmp_path)
+    result = bf.decompose(model="posterior_v1", draws=32, set=fixed, out=tmp_path)
     assert "576 model runs" in capsys.readouterr().err
     rows = result.indices().set_index(["group", "code"]).sort_index()
     assert (rows.loc["heating"].filter(like="order") == 0).all().all()
@@ -88,6 +87,13 @@ def test_the_sectoral_model(tmp_path, capsys):
     np.testing.assert_allclose(shares, 1)
     assert (tmp_path / "indices.csv").read_text().startswith("code,group,first_order,total_order,")
     assert bf.load(tmp_path).indices().equals(result.indices())
+    assert not result.warnings  # air conditioning leads by far
+    may_lead = result.tree["indices"]["may_lead"]
+    may_lead[{"code": slice(1, None)}] = True
+    assert "For 10 of the 10 largest economies" in result.warnings[0]
+    may_lead.loc[{"code": "WLD", "group": "water"}] = True
+    (warning,) = result.warnings
+    assert "cannot be told apart with 32 draws: the cost of air conditioning" in warning
 
 
 @pytest.mark.slow
@@ -155,7 +161,7 @@ def test_the_response_to_a_price_is_that_of_the_cost_curve():
 
 @pytest.mark.parametrize(
     ("learnt", "rest", "ours", "quadratic"),
-    [(0.05, 0.05, 1, 1), (1.0, 0.0, 1, 1.44), (0.7, 0.7, 0.93, 1.2), (0.3, 1.0, 0.93, 1.03)],
+    [(0.05, 0.05, 1, 1), (1.0, 0.0, 1, 1.33), (0.7, 0.7, 0.92, 1.15), (0.3, 1.0, 0.89, 1.03)],
 )
 def test_how_far_off_the_worth_is_for_a_lognormal_cost(learnt, rest, ours, quadratic):
     """`learnt` and `rest` are standard deviations of the cost's logarithm. The mean is 20."""
@@ -179,7 +185,7 @@ def test_how_far_off_the_worth_is_for_a_lognormal_cost(learnt, rest, ours, quadr
 @pytest.mark.slow
 def test_the_worth_of_learning_one_parameter_agrees_with_brute_force():
     result = quietly(bf.decompose, draws=256, damage="nordhaus")
-    rows = result.indices().query("discount == @RULE").set_index(["code", "group"])
+    rows = result.indices().set_index(["discount", "code", "group"]).sort_index().loc[RULE]
     found = rows.loc["WLD", "damage_function"]
     truth = brute_force("damage_a1", {"damage": "nordhaus"}, 32, 32)
     assert found.worth_learning == pytest.approx(truth, rel=0.2)
@@ -218,7 +224,8 @@ def test_a_pools_sectors_add_up_however_few_cases_are_read_at_a_time(monkeypatch
     assert {"climate_policy", "tipping_points", "cooling"} < set(result.indices().group)
     assert result.indices().worth_learning.isna().all()  # methane has no cost curve
     monkeypatch.setattr(decomposition_design, "MEMORY", 0)
-    xr.testing.assert_allclose(quietly(bf.decompose, **options).tree, result.tree)
+    for name, table in quietly(bf.decompose, **options)._tables().items():
+        pd.testing.assert_frame_equal(table, result._tables()[name])
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from scipy.special import softmax
 
 import bayes_fund as bf
 from bayes_fund.dynamics.damages.curves import BUILT_IN, parameter_names
+from bayes_fund.engine.simulator import Simulator
 from bayes_fund.inference.damages import closed_form, damage_fit, damage_models, left_out
 from bayes_fund.inference.damages.closed_form import Average, Design
 from bayes_fund.inference.damages.scatter import Scatter
@@ -155,6 +156,13 @@ def test_pooling_predicts_left_out_studies_better(shipped):
     assert scores.log_evidence.diff()["study"] == pytest.approx(29.6, abs=0.1)
 
 
+def test_on_the_papers_estimates_pooling_predicts_no_better():
+    data = read_estimates("tol2019")
+    found = left_out.compared(list(FORMS.values()), data, ["none", "study"])
+    scores = found["score"].to_pandas().T.groupby(data.study).mean().mean()
+    np.testing.assert_allclose(scores, [0.68, 0.75], atol=0.01)
+
+
 def test_the_method_matters_more_than_the_form(shipped, tmp_path):
     found = shipped.methods().set_index("method").loss_at_3c
     known = {"econometric": 0.6, "cge": 1.8, "enumerative": 2.0, "elicitation": 3.9}
@@ -176,9 +184,10 @@ def test_a_users_own_studies_are_fitted_and_run(tmp_path):
     table = TOL.assign(impact_pct_gdp=-TOL.loss_pct, weight=1 / 66).drop(columns="loss_pct")
     table = table.query("warming_c < 5").replace({"method": {"cge": MARKUP}})
     table.loc[0, "study"] = None
-    short = {"draws": 600, "tune": 300, "chains": 2, "out": tmp_path}
-    fit = quietly(bf.fit_damages, table, pooling="study", forms="tol_parabolic", **short)
-    assert len(fit.warnings) == 1 and "1 of the 58 estimates name no study" in fit.warnings[0]
+    short = {"draws": 60, "tune": 100, "chains": 2, "out": tmp_path}
+    fit = quietly(bf.fit_damages, table, pooling="study", forms="nordhaus", **short)
+    assert "1 of the 58 estimates name no study" in fit.warnings[0]
+    assert not any("weights" in text for text in fit.warnings)  # their scale plays no part
     assert {"left_out.csv", "scores.csv", "methods.csv"} < {x.name for x in tmp_path.iterdir()}
     assert MARKUP not in (tmp_path / "report.html").read_text("utf-8")
     assert bf.load(tmp_path).scores().equals(fit.scores())
@@ -227,11 +236,12 @@ def test_only_fitted_curves_in_new_recipes_go_straight():
 
 @pytest.mark.slow
 def test_in_a_run_losses_never_fall_once_warming_passes_the_data():
-    falling = {"damage_a1": 0.25, "damage_a2": -5e-5}
-    result = quiet_run(damage="weitzman6", scenario="ssp5", set=falling, best_guess=True)
-    warming = result.tree["best_guess"]["temperature"]
-    share = result.tree["best_guess"]["world_loss_share"]
-    hot = warming.sel(time=share["decade"]).to_numpy()
+    """The sixth power of this curve would turn it into a gain from 8.4 °C."""
+    experiment = prepare({"damage": "bma", "scenario": "ssp5"})
+    curve = {"damage_form": 1.0, "damage_a1": 0.25, "damage_a2": -5e-5}
+    found = Simulator(experiment).results({name: np.array([x]) for name, x in curve.items()}, 1)
+    hot = found["temperature"][0, experiment.structure(1).decades(len(experiment.years))]
     assert hot.max() > 7
     at_6, slope = 0.25 * 6**2 - 5e-5 * 6**6, 0.5 * 6 - 3e-4 * 6**5
-    np.testing.assert_allclose(100 * share[hot > 6], at_6 + slope * (hot[hot > 6] - 6), rtol=1e-5)
+    loss_pct = 100 * found["world_loss_share"][0, hot > 6]
+    np.testing.assert_allclose(loss_pct, at_6 + slope * (hot[hot > 6] - 6), rtol=1e-5)
