@@ -19,7 +19,9 @@ from bayes_fund.inputs.priors import declared
 from bayes_fund.readers.places import REGIONS
 
 RULE = "ramsey:0.03,1"
-BENCHMARKS = dict(zip(REGIONS, declared()["cooling_benchmark"].prior.mode().tolist(), strict=True))
+BENCHMARKS = dict(
+    zip(REGIONS.values(), declared()["cooling_benchmark"].prior.mode().tolist(), strict=True)
+)
 # The group, its one uncertain parameter, and the options under which that is so.
 CASES: list[tuple[str, str, dict[str, Any]]] = [
     ("damage_function", "damage_a1", {"damage": "nordhaus"}),
@@ -32,7 +34,7 @@ CASES: list[tuple[str, str, dict[str, Any]]] = [
 ]
 
 
-def best_net_benefit(costs: np.ndarray, full: float, exponent: float) -> np.ndarray:
+def best_net_benefit(costs: np.ndarray | float, full: float, exponent: float) -> np.ndarray:
     """Per tonne emitted, by trying every cut from none to all."""
     share = np.linspace(0, 1, 20_001)
     spent = full * share ** (1 + 1 / exponent) / (1 + 1 / exponent)

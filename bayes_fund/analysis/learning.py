@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pytensor.tensor as pt
 from pytensor.compile.mode import Mode
 from scipy.interpolate import CubicHermiteSpline
 
@@ -32,7 +33,7 @@ class Response:
     @classmethod
     def of(cls, tonnes: float, full: float, exponent: float, knee: float) -> Self:
         prices = full * PRICES
-        curve = along_curve(*map(number, (prices, full, exponent, knee)))
+        curve = along_curve(pt.constant(prices), number(full), number(exponent), number(knee))
         share, cost = (x.eval(mode=Mode(linker="py", optimizer=None)) for x in curve)
         return cls(tonnes, full, CubicHermiteSpline(prices, prices * share - cost, share))
 

@@ -67,7 +67,8 @@ def _curves(options: Options) -> Part[Abatement]:
 def world_curve(options: Options, year: int) -> tuple[float, float, float]:
     """The best guess of a year's `full`, `exponent` and `knee`, in US$ of the run's price year."""
     part = _curves(options)
-    values = {name: p.prior.mode() for name, p in declared().items() if p.group == "abatement"}
+    names = ("abatement_full_price", "abatement_exponent", "abatement_decline")
+    values = {name: float(declared()[name].prior.mode()) for name in names}
     values |= {**part.fixed, **options.set, "abatement_price_ratio": 1.0}
     years = number(part.yearly["years_of_decline"][year - YEARS[0]])
     full = full_price(Named(values), years).eval(mode=Mode(linker="py", optimizer=None))

@@ -91,7 +91,7 @@ def _with_data(part: Part[Body], options: Options) -> Part[Body]:
         rows = _by_country(name)
         named = {name: rows.T} if columns == WHOLE else {x: rows[x] for x in columns}
         constants |= {key: x.to_numpy() for key, x in named.items()}
-    attributes = {
+    attributes: dict[str, Any] = {
         "damage_data_limit": about.warming_limit,
         "beyond_damage_data": about.beyond,
         "damages_cover": about.covers,
