@@ -8,10 +8,12 @@ import numpy as np
 import openpyxl
 import pytest
 
-from bayes_fund.errors import InputError
+from bayes_fund.errors import InputError, collected_warnings
 from bayes_fund.inputs.paths import users_paths
 from bayes_fund.inputs.scenarios import BASE_YEAR, planned_paths
 from bayes_fund.readers.places import countries
+from bayes_fund.readers.schedules import read_schedule
+from bayes_fund.readers.taxes import read_taxes
 
 
 @cache
@@ -52,6 +54,19 @@ def refusal(*select, **sources):
     with pytest.raises(InputError) as error:
         read(*select, **sources)
     return str(error.value)
+
+
+def schedule(folder, content, *select):
+    """With its warnings, as one text."""
+    with collected_warnings() as doubts:
+        found = read_schedule(save(folder, content), select)
+    return found, " ".join(doubts)
+
+
+def prices(folder, content, *select):
+    with collected_warnings() as doubts:
+        found = read_taxes(save(folder, content), select)
+    return found, " ".join(doubts)
 
 
 def save(folder, content, name="table"):

@@ -11,9 +11,9 @@ from bayes_fund.bundled import table
 from bayes_fund.errors import InputError, choose, warn
 from bayes_fund.readers.choosing.selection import COLUMN, Selection
 from bayes_fund.readers.entries import Entries, Reading, read_entries
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import Role
 from bayes_fund.readers.labels.subjects import Subject
-from bayes_fund.readers.labels.units import MONEY, StatedUnit, objection
+from bayes_fund.readers.labels.units import MONEY, StatedUnit, only
 from bayes_fund.readers.opening.sheets import Source, name_of
 from bayes_fund.readers.words import listed, words
 
@@ -29,10 +29,14 @@ HEADERS = {
     "impact_pct_gdp": r"\b(impacts?|damages?|loss(es)?|gdp|welfare|costs?)\b",
     "warming_c": r"\b(warming|temperatures?|temp|gmst|gmt|delta t|[dδ]?t)\b",
 }
+LOSS = re.compile(r"\b(damages?|loss(es)?|costs?)\b")  # under such a header, a loss is positive
 TEXTS = {
-    "study": r"(study|studies|authors?|paper|reference|source|citation)( name)?",
-    "method": r"(estimation )?(method|methods|methodology|approach|type)",
+    "study": "study studies author authors paper reference citation source",
+    "method": "method methods methodology approach type",
 }
+EXPECTED = (
+    "the columns warming_c and impact_pct_gdp (a loss negative), and may have weight and study"
+)
 MIN_ESTIMATES, MAX_ESTIMATES = 5, 5000
 SUMMARY_ROWS = {"total", "sum", "mean", "average", "weighted average", "median", "all studies"}
 USUAL_WEIGHTS = (0.3, 3.0)  # on average
@@ -43,55 +47,46 @@ def _quantity(header: str) -> str:
     return next((name for name, said in HEADERS.items() if re.search(said, words(header))), "")
 
 
-ESTIMATES = Subject(
-    "the columns warming_c and impact_pct_gdp (a loss negative), and may have weight and study",
-    lambda header: bool(_quantity(header)) and len(header.split()) < 12,
-    bare=("warming_c", "impact_pct_gdp"),
-)
-
-
-def _read(unit: StatedUnit) -> Reading:
+def _read(unit: StatedUnit) -> Reading | None:
     """The factor to °C, to % of GDP with a loss negative, or to a weight."""
     header = unit.labels[0]
-    unit = StatedUnit(
-        x for x in unit.labels if x.role == Role.UNIT or not x.place.startswith("column")
-    )
-    name, kind = _quantity(header.text), "percent"
-    own = StatedUnit(x for x in unit.labels if x.place in ("the header", "the cell"))
+    name = _quantity(header.text)
+    shared = [x for x in unit.labels if not x.is_header and x.place != "the cell"]
+    # A study may be called anything, and a unit that all columns share is the impact's.
+    unit.drop([x for x in shared if x.role != Role.UNIT and x.place.startswith("column")])
     if name == "weight":
-        return Reading(0.01 if own.own("percent") else 1.0, name)
+        unit.drop(shared)
+        return Reading(0.01 if unit.own("percent") else 1.0, name)
     if name == "warming_c":
-        kind, unit = "degrees", own if "c" in header.plain.split() else unit
-    sizes = [x.size for x in unit.nearest(kind)]
-    foreign = own.own(*MONEY, "mass", "running", "unknown") + (
-        own if name == "warming_c" else unit
-    ).own(*MONEY, "scale")
-    foreign += (
-        own.own("percent", "ratio") if name == "warming_c" else own.own("degrees", "doubtful")
-    )
-    if name != "warming_c" and not unit.own(kind):
-        foreign += unit.own("unknown") + ([] if sizes else unit.nearest(*MONEY))
-    foreign += [x for x in own.own("ratio") if re.search("deg|°", x.text)]
-    foreign = [x for x in foreign if x.text.casefold() not in ("t", "k")]
-    fault = objection({f"is not {'°C' if name == 'warming_c' else 'a % of GDP'}": foreign})
-    is_loss = (
-        re.search(r"\b(damages?|loss(es)?|costs?)\b", header.plain) and "impact" not in header.plain
-    )
-    # '% share of GDP' is a percentage, so the least size counts.
-    return Reading(min(sizes, default=1.0) * (-1 if is_loss else 1), name, fault=fault)
+        degrees = unit.own("degrees") if "c" in header.plain.split() else unit.nearest("degrees")
+        unit.drop(shared)
+        unit.refuse(unit.own(*MONEY, "percent", "ratio", "running", "unknown"), "is not °C")
+        return Reading(min((x.size for x in degrees), default=1.0), name)
+    foreign = unit.own(*MONEY, "mass", "scale", "running", "doubtful")
+    foreign += [x for x in unit.own("ratio") if re.search("deg|°", x.text)]
+    if not unit.own("percent"):
+        foreign += unit.own("unknown") + only(unit.nearest(*MONEY, "percent"), *MONEY)
+    unit.refuse(foreign, "is not a % of GDP")
+    size = min((x.size for x in unit.nearest("percent")), default=1.0)  # a '% share' is in %
+    is_loss = LOSS.search(header.plain) and "impact" not in header.plain
+    return Reading(-size if is_loss else size, name) if name else None
 
 
-def _columns(table: Entries, selection: Selection) -> dict[str, str]:
-    """The header over each quantity. Of several, our own name counts, or the one that was chosen."""
-    found = {}
+def _columns(table: Entries, chosen: list[str]) -> dict[str, str]:
+    """The header over each quantity. Of several, the `chosen` one counts, or else our own name."""
+    headers, found = table.labels[COLUMN].unique(), {}
+    if absent := set(chosen) - set(map(words, headers)):
+        raise InputError(
+            f"--select: {table.source} has no column '{min(absent)}'. It has: {listed(headers)}."
+        )
     for name in RANGES:
-        held = [x for x in table.labels[COLUMN].unique() if _quantity(x) == name]
-        held = [x for x in held if words(x) in selection.values("data")] or held
+        held = [x for x in headers if _quantity(x) == name]
+        held = [x for x in held if words(x) in chosen] or held
         held = [x for x in held if words(x) == words(name)] or held
         if len(held) > 1:
+            way = f"Choose one, for example with {table.option(COLUMN, held[0])}"
             raise InputError(
-                f"{table.source} has several columns for {name}: {listed(held, quote="'")}. Choose "
-                f"one, for example with {table.option(COLUMN, held[0])}"
+                f"{table.source} has several columns for {name}: {listed(held)}. {way}"
             )
         if held:
             found[name] = held[0]
@@ -102,53 +97,42 @@ def _columns(table: Entries, selection: Selection) -> dict[str, str]:
 
 
 def _from_table(source: Source, select: Sequence[str]) -> pd.DataFrame:
+    selection = Selection.parse(select, ["data"])
     # A choice of column settles one quantity, and must not empty the others.
-    rows = [x for x in select if words(x.partition("=")[0]) != COLUMN]
-    table = read_entries(source, ESTIMATES, Selection.parse(rows, ["data"]), "data")
-    columns = _columns(table, Selection.parse(select, ["data"]))
-    cells = table.cells.assign(reading=table.readings(_read))
-    cells = cells[table.labels[COLUMN].isin(list(columns.values()))]
-    for name, pattern in TEXTS.items():
-        given = sorted(
-            (x for x in table.labels if re.fullmatch(pattern, words(x))),
-            key=lambda x: words(x) != name,
-        )
+    chosen = [words(value) for _, name, value in selection.choices if words(name) == COLUMN]
+    selection.choices = [x for x in selection.choices if words(x[1]) != COLUMN]
+    subject = Subject(EXPECTED, lambda x: bool(_quantity(x)), bare=("warming_c", "impact_pct_gdp"))
+    table = read_entries(source, subject, selection, "data")
+    columns, others = (
+        _columns(table, chosen),
+        table.named(Role.NAME, Role.SCENARIO, Role.PART, Role.ASIDE),
+    )
+    cells = table.read(_read)[table.labels[COLUMN].isin(list(columns.values()))]
+    for name, keys in TEXTS.items():
+        given = [
+            x for key in keys.split() for x in table.labels if words(x) in (key, f"{key} name")
+        ]
         cells[name] = table.labels[given[0]] if given else ""
+        others = [x for x in others if x not in given and words(x) != "model"]
     first = table.plan.grid.cells[0].astype(str).to_numpy()[cells.position]
     is_summary = cells.study.where(cells.study != "", first).map(words).isin(SUMMARY_ROWS)
     if is_summary.any():
-        warn(
-            f"{table.source}: left out, as a summary, row {listed(cells.row[is_summary].astype(str), 30)}."
-        )
-    cells = table.usable(cells[~is_summary], [cells.row[~is_summary], cells.column[~is_summary]])
-    for cell, reading, value in cells[["reading", "value"]].itertuples():
-        low, high = RANGES[reading.key]
-        if not low <= value <= high:
-            raise InputError(f"{table.where(cell)}: {value:g} is outside {low:g} to {high:g}.")
-    cells["key"] = [x.key for x in cells.reading]
-    data = (
-        cells.pivot(index="row", columns="key", values="value")
-        .reindex(columns=list(columns))
-        .dropna()
-    )
-    first = cells.drop_duplicates("row").reset_index().set_index("row").loc[data.index]
-    studies = first.study.where(first.study != "", "row " + first.index.astype(str))
-    alike = data.assign(study=first.study, cell=data.impact_pct_gdp).set_axis(first["index"])
-    names = [
-        x
-        for x in table.named(Role.NAME, Role.SCENARIO, Role.PART, Role.ASIDE)
-        if not re.fullmatch("|".join(["model", *TEXTS.values()]), words(x))
-    ]
-    if names and (way := table.way_on(alike, ["study", "warming_c"], names)):
+        rows = listed(cells.row[is_summary].astype(str), 30)
+        warn(f"{table.source}: left out, as a summary, row {rows}.")
+    cells = table.valued(cells[~is_summary], ["row", "column"], "Give °C, and impacts in % of GDP.")
+    for x in cells.itertuples():
+        low, high = RANGES[x.key]
+        if not low <= x.value <= high:
+            raise InputError(f"{table.where(x.Index)}: {x.value:g} is outside {low:g} to {high:g}.")
+    values = cells.pivot(index="row", columns="key", values="value").reindex(columns=list(columns))
+    data = cells.drop_duplicates("row").join(values.dropna(), on="row", how="inner")
+    data["cell"] = data.impact_pct_gdp
+    if others and (way := table.way_on(data, ["study", "warming_c"], others)):
         warn(
             f"{table.source} has several estimates of one study and warming, and all were used. {way}"
         )
-    return data.assign(
-        study=studies,
-        method=first.method,
-        loss_pct=-data.impact_pct_gdp,
-        weight=data.get("weight", 1.0),
-    ).rename_axis(columns=None)
+    data["study"] = data.study.where(data.study != "", "row " + data.row.astype(str))
+    return data.assign(loss_pct=-data.impact_pct_gdp, weight=data.get("weight", 1.0))
 
 
 def _check_weights(data: pd.DataFrame, name: str) -> None:

@@ -42,6 +42,7 @@ GROUPS = {
 }
 # FUND's codes of regions that mean something else in the World Bank's tables.
 WORLD_BANKS = {"CHI": "the Channel Islands", "MAF": "St. Martin"}
+WHOLE_WORLD = ("world", "global", "all countries", "wld", "owid wrl")
 REST = re.compile(r"row|rest( of( the)? world)?|(all )?others?( countries)?")
 
 
@@ -151,7 +152,7 @@ def countries() -> Places:
 def in_table(name: str) -> str | None:
     """The code of a place in a user's table; "" if the model lacks it, and None if it is unknown."""
     plain = words(name.rpartition("|")[2])
-    if plain in ("world", "global", "all countries", "owid wrl") or REST.fullmatch(plain):
+    if plain in WHOLE_WORLD or REST.fullmatch(plain):
         return WORLD
     if re.fullmatch(r"(the )?(eu|european union)( ?27)?( 2020)?", plain):
         return "EU27"

@@ -8,8 +8,7 @@ import pandas as pd
 
 from bayes_fund.errors import warn
 from bayes_fund.readers.choosing.selection import COLUMN, SHEET
-from bayes_fund.readers.labels.plan import TablePlan
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import Role, TablePlan
 from bayes_fund.readers.opening.numbers import clean, text
 from bayes_fund.readers.words import listed, words
 

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from bayes_fund.readers.labels import headers, titles_and_notes
 from bayes_fund.readers.labels.headers import CODE_COLUMNS, HEADERS, NAME_COLUMNS, YEAR_COLUMNS
-from bayes_fund.readers.labels.plan import Gloss, Measure, TablePlan
-from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.plan import Gloss, Label, Measure, Role, TablePlan
 from bayes_fund.readers.locating.names import country_code
 from bayes_fund.readers.opening.grids import Book, Grid, Top
 from bayes_fund.readers.opening.numbers import clean, is_missing, is_number, text

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import Role
 from bayes_fund.readers.labels.vocabulary import says
 from bayes_fund.readers.locating.names import country_code, english_code
 from bayes_fund.readers.opening.grids import Book, Top
@@ -63,7 +63,8 @@ ENTRY_HEADERS = {
     Role.NAME: "|".join(NAMING_COLUMNS),
     Role.PART: r"(.* )?((sub)?sector|(sub)?category|source|site|facility|plant|installation|project|"
     r"measure|action|programme|program|activity|fuel|technology|industry|component|asset|stage|"
-    r"company|department|building|scope|state|province|city|month|quarter|crf|item|id)s?( name| code)?",
+    r"company|department|building|scope|state|province|city|month|quarter|crf|element|"
+    r"item|id)s?( name| code)?",
 }
 TOTAL = re.compile(
     r"^(grand |sub ?)?totals?\b|\btotal$|^(sum|all( \w+)?|overall|economy wide|national|t|tot\w*|"
@@ -152,7 +153,11 @@ def find_years(top: Top) -> int | None:
     """For want of names that we know: a column of years, or two years in a row, over numbers."""
     for at, row in enumerate(top):
         is_long = sum(map(bool, row)) > 1 and any(column_key(x) in YEAR_COLUMNS for x in row)
-        years = [x for x in row if year_in(x) or (len(x) < 25 and dated_name(x, bool))]
+        years = [
+            x
+            for x in row
+            if year_in(x) or (len(x) < 25 and not is_number(x) and dated_name(x, bool))
+        ]
         has_numbers = any(is_number(x) for below in top[at + 1 : at + 4] for x in below[1:])
         if (
             is_long or (len(years) > 1 and all(x in years for x in row if is_number(x)))

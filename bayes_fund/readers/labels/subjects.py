@@ -3,14 +3,16 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from bayes_fund.readers.labels import columns, headers, titles_and_notes
-from bayes_fund.readers.labels.plan import Gloss, Measure, TablePlan
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import Gloss, Measure, Role, TablePlan
 from bayes_fund.readers.labels.units import GASES, is_unit, kinds_in
 from bayes_fund.readers.opening.grids import Book, Grid, Top
 from bayes_fund.readers.opening.numbers import is_missing, is_number, with_unit
+from bayes_fund.readers.words import words
 
+LONGEST_HEADER = 40  # characters. A longer text above the header is a title
 SAMPLE = 200  # distinct texts of a column, by which it is judged
 
 
@@ -19,10 +21,10 @@ def _held(plan: TablePlan, column: int) -> list[str]:
 
 
 def _has_numbers(plan: TablePlan, column: int) -> bool:
+    """Mostly, with or without units such as '$' in the cells."""
     held = _held(plan, column)
-    return 2 * sum(
-        (is_number(with_unit(x, None)[0]) and not is_unit(x)) or is_number(x) for x in held
-    ) > len(held)
+    numbers = [x for x in held if is_number(x) or (is_number(with_unit(x)[0]) and not is_unit(x))]
+    return 2 * len(numbers) > len(held)
 
 
 def _by_header(key: str) -> Role | None:
@@ -38,10 +40,9 @@ def _role(plan: TablePlan, column: int) -> Role | None:
         return role
     if _has_numbers(
         plan, column
-    ):  # it tells series apart if it repeats; else it is another measure
-        return role or (
-            Role.ASIDE if 2 * len(held) <= len(plan.grid.cells) and plan.year is not None else None
-        )
+    ):  # numbers that repeat tell series apart; others measure something
+        repeats = plan.year is not None and 2 * len(held) <= len(plan.grid.cells)
+        return Role.ASIDE if repeats and role is None else role
     if 2 * sum(is_unit(x) for x in held) >= len(held) and plan.grid.keys[column] != "state":
         return Role.UNIT
     if all(kinds_in(x) <= {*GASES, "other gas", "equivalent", "basket"} for x in held):
@@ -63,22 +64,14 @@ def _with_upper_header(grid: Grid) -> Grid:
     """A row just above the header that begins after the first column belongs to the headers."""
     above, header = grid.titles[-1] if grid.titles else [], list(grid.header)
     first = next(k for k, name in enumerate(header) if name)
-    if (
-        any(above[: first + 1])
-        or any(map(headers.year_in, header))
-        or max(map(len, above), default=99) > 40
-    ):
+    is_title = not any(above) or any(above[: first + 1]) or max(map(len, above)) > LONGEST_HEADER
+    if is_title or any(map(headers.year_in, header)):
         return grid
-    group = ""
-    for k, name in enumerate(header):
-        group = (above[k] if k < len(above) else "") or group  # a merged cell fills only its first
-        key = headers.column_key(name)
-        if (
-            name
-            and _by_header(key) is None
-            and key not in headers.YEAR_COLUMNS + headers.NAME_COLUMNS
-        ):
-            header[k] = f"{group}, {name}".removeprefix(", ")
+    group, fixed = "", headers.YEAR_COLUMNS + headers.NAME_COLUMNS
+    for k, (upper, name) in enumerate(zip_longest(above[: len(header)], header, fillvalue="")):
+        group = upper or group  # a merged cell fills only its first column
+        if group and name and words(name) not in fixed and _by_header(words(name)) is None:
+            header[k] = f"{group}, {name}"
     return replace(grid, header=header, titles=grid.titles[:-1])
 
 
@@ -106,40 +99,46 @@ class Subject:
                 return at
         return None
 
-    def draft(self, grid: Grid, book: Book, glosses: list[Gloss]) -> TablePlan:
-        def is_value(header: str) -> bool:
-            is_label = _by_header(headers.column_key(header)) in (Role.UNIT, Role.NAME)
-            return self.is_value(header) and not is_label
+    def _heads_values(self, header: str) -> bool:
+        """'Price year' and 'Emissions unit' head labels."""
+        return self.is_value(header) and _by_header(words(header)) not in (Role.UNIT, Role.NAME)
 
-        plan = columns.draft(_with_upper_header(grid), book, glosses, is_value)
+    def _long_measures(self, plan: TablePlan) -> dict[int, Measure]:
+        """The columns of numbers that are named as ours, or for want of them, any."""
         header = plan.grid.header
+        free = [k for k, name in enumerate(header) if name and k not in (plan.year, *plan.places)]
+        named = plan.measures or {
+            k: Measure(plan.label(Role.NAME, header[k], "the header"))
+            for k in free
+            if self._heads_values(header[k])
+        }
+        # A column of words, such as 'Emission source', holds no values.
+        if numeric := {
+            k: x for k, x in named.items() if _has_numbers(plan, k) or not _held(plan, k)
+        }:
+            return named if self.bare else numeric
+        others = [k for k in free if _has_numbers(plan, k) and _role(plan, k) in (None, Role.ASIDE)]
+        return named or {k: Measure(plan.label(Role.NAME, header[k], "the header")) for k in others}
+
+    def draft(self, grid: Grid, book: Book, glosses: list[Gloss]) -> TablePlan:
+        plan = columns.draft(_with_upper_header(grid), book, glosses, self._heads_values)
+        header = list(plan.grid.header)
+        # ZAR is the rand, and was Zaire.
+        plan.places = [k for k in plan.places if set(_held(plan, k)) != {"ZAR"}]
         if self.bare:
             plan.year, plan.places, plan.measures = None, [], {}
-        plan.places = (
-            plan.places
-            or [
-                k
-                for k, x in enumerate(plan.grid.keys)
-                if x in ("place", "group") and x in self.keys
-            ][:1]
-        )
-        free = [k for k, x in enumerate(header) if x and k not in (plan.year, *plan.places)]
-        numeric = [k for k in free if _has_numbers(plan, k)]
-        if plan.year is not None:  # a column of words, such as 'Emission source', holds no values
-            plan.measures = {
-                k: x for k, x in plan.measures.items() if k in numeric or not _held(plan, k)
-            } or plan.measures
-        if not plan.measures and (self.bare or plan.year is not None):
-            named = [k for k in free if is_value(header[k])]
-            for k in named or [k for k in numeric if _role(plan, k) in (None, Role.ASIDE)]:
-                plan.measures[k] = Measure(plan.label(Role.NAME, header[k], "the header"))
+        elif not plan.places and "place" in self.keys:
+            plan.places = [k for k, key in enumerate(plan.grid.keys) if key in ("place", "group")]
+        if self.bare or plan.year is not None:
+            plan.measures = self._long_measures(plan)
         if plan.measures:
             titles_and_notes.take_notes(plan, lambda row: _is_entry(plan, row))
         for k in [k for k in range(len(header)) if k not in (plan.year, *plan.measures)]:
-            if (role := _role(plan, k)) is not None:
-                plan.roles[k] = role
-            if header[k] and role in (None, Role.ASIDE) and _has_numbers(plan, k) and not self.bare:
+            role, is_numeric = _role(plan, k), _has_numbers(plan, k)
+            if header[k] and is_numeric and role in (None, Role.ASIDE) and not self.bare:
                 plan.unread.append(header[k])
-        header = [x or (f"column {k + 1}" if k in plan.roles else "") for k, x in enumerate(header)]
+            if role is not None:
+                plan.roles[k] = role
+                header[k] = header[k] or f"column {k + 1}"  # so that --select can name it
         plan.grid = replace(plan.grid, header=header)
         return plan

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_fund.readers.labels.headers import HEADERS, MAX_LABELS
-from bayes_fund.readers.labels.plan import TablePlan
-from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.plan import Label, Role, TablePlan
 from bayes_fund.readers.labels.vocabulary import says
 from bayes_fund.readers.locating.names import country_code, english_code
 from bayes_fund.readers.opening.grids import NOTE, line
@@ -34,6 +33,8 @@ def take_notes(plan: TablePlan, is_entry: Callable[[list[str]], bool] = lambda r
                 has_data or is_entry(row) or any(country_code(row[k]) for k in plan.places)
             ):
                 break
+            if has_data and is_entry(row):  # such as '#1' or '*Site A'
+                break
             keep[at] = False
             units = {k: row[k] for k in plan.measures if not is_missing(row[k])}
             if rows.step == 1 and units and not is_note:
@@ -44,7 +45,9 @@ def take_notes(plan: TablePlan, is_entry: Callable[[list[str]], bool] = lambda r
                 role = Role.TITLE if rows.step == 1 else Role.NOTE
                 plan.context.append(plan.label(role, line(row), f"row {grid.cells.index[at]}"))
     plan.grid = grid.only(keep) if keep.any() else grid
-    for heading in plan.grid.distinct(0, MAX_LABELS)[1] if 0 in plan.places else ():
+    if 0 not in plan.places:
+        return
+    for heading in plan.grid.distinct(0, MAX_LABELS)[1]:
         if says(heading).names or says(heading).current:  # over a further block of countries
             plan.context.append(plan.label(Role.TITLE, heading, "a heading"))
 

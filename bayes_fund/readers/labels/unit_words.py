@@ -1,14 +1,13 @@
 """The words of units, each with its kind and size. `units.py` has the grammar that joins them."""
 
 import re
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
-from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.plan import Label, Role
 from bayes_fund.readers.labels.vocabulary import CONSTANT, CURRENT, PER_HEAD, SCALES, scale_of
 from bayes_fund.readers.words import unaccented, words
 
-NO_LABEL = Label(Role.UNIT, "", "")
 TON = r"(?:te?|ton(?:ne)?s?|tonnen|toneladas?|tonnellate)"
 SCALE = "(?:" + "|".join(x.pattern for x in SCALES) + ")"
 EQUIVALENT = r"(?:e|eq\w*|aq\w*)"
@@ -89,12 +88,14 @@ SPACINGS = {
 }
 
 
-@dataclass(frozen=True)
-class Term:
+class Term(NamedTuple):
     kind: str
     text: str
     size: float = 1.0
-    label: Label = NO_LABEL  # in which it stands
+    label: Label = Label(Role.UNIT, "", "")  # in which it stands
+
+    def __str__(self) -> str:
+        return f"{self.label.place} says {self.label}, and '{self.text}'"
 
 
 @cache

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import lru_cache
 
-from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.plan import Label, Role
 from bayes_fund.readers.labels.unit_words import Term, scan
 from bayes_fund.readers.words import LONGEST
 
@@ -126,11 +125,24 @@ class StatedUnit:
     def __init__(self, labels: Iterable[Label]) -> None:
         self.labels = list(labels)
         self.names = [x for x in self.labels if x.role == Role.NAME]
-        self.terms = [
-            replace(term, label=x)
-            for x in self.labels
-            for term in terms_of(x.gloss or x.text, x.role)
-        ]
+        self.terms: list[Term] = []
+        for label in self.labels:
+            self.terms += [
+                x._replace(label=label) for x in terms_of(label.gloss or label.text, label.role)
+            ]
+        self.fault = self.doubt = ""  # the first reason to refuse the number, and to warn of it
+
+    def refuse(self, terms: list[Term], reason: str) -> None:
+        """For the first of `terms`, if there is one."""
+        if terms and not self.fault:
+            self.fault = f"{terms[0]} {reason}."
+
+    def question(self, terms: list[Term], reason: str) -> None:
+        if terms and not self.doubt:
+            self.doubt = f"{terms[0]} {reason}."
+
+    def drop(self, labels: list[Label]) -> None:
+        self.terms = [x for x in self.terms if x.label not in labels]
 
     def own(self, *kinds: str) -> list[Term]:
         """Those in the number's header, its name or its unit."""
@@ -143,23 +155,11 @@ class StatedUnit:
 
     def unknown(self, *kinds: str) -> list[Term]:
         """The words that are not understood, as far out as the nearest label with one of `kinds`."""
-        stated = self.nearest(*kinds)
+        stated, unknown = self.nearest(*kinds), self.nearest("unknown")
         if not stated:
-            return self.nearest("unknown") + self.own("doubtful")
-        return [
-            x
-            for x in self.nearest("unknown")
-            if x.label.role <= max(stated[0].label.role, Role.UNIT)
-        ]
+            return unknown + self.own("doubtful")
+        return [x for x in unknown if x.label.role <= max(stated[0].label.role, Role.UNIT)]
 
 
 def only(terms: list[Term], *kinds: str) -> list[Term]:
     return [x for x in terms if x.kind in kinds]
-
-
-def objection(reasons: dict[str, list[Term]]) -> str:
-    """The first reason that has a term, with that term and its label quoted; or ""."""
-    for reason, terms in reasons.items():
-        if terms:
-            return f"{terms[0].label.place} says {terms[0].label}, and '{terms[0].text}' {reason}."
-    return ""

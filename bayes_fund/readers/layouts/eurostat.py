@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
-from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.plan import Label, PublisherLayout, Role, TablePlan
 from bayes_fund.readers.opening.grids import Grid
 from bayes_fund.readers.words import words
 

@@ -3,8 +3,7 @@
 import re
 from pathlib import PurePath
 
-from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
-from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.plan import Label, PublisherLayout, Role, TablePlan
 from bayes_fund.readers.opening.numbers import Cell
 
 POWERS = {"k": 3, "K": 3, "M": 6, "B": 9, "TR": 12, "T": 12}

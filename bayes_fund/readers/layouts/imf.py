@@ -1,7 +1,6 @@
 """The IMF's World Economic Outlook, in the layout of its old site and of its data portal."""
 
-from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import PublisherLayout, Role, TablePlan
 
 SUBJECTS = {
     "LP": "population",

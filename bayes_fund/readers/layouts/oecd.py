@@ -1,7 +1,6 @@
 """The OECD's older downloads: its indicator pages, and OECD.Stat."""
 
-from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import PublisherLayout, Role, TablePlan
 
 CODES = {
     ("indicator", "POP"): "population",

@@ -2,8 +2,7 @@
 
 import re
 
-from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import PublisherLayout, Role, TablePlan
 
 MULTIPLIERS = {"0": "units", "1": "10^1", "2": "10^2", "3": "thousand", "4": "ten thousand"}
 MULTIPLIERS |= {"5": "hundred thousand", "6": "million", "9": "billion", "12": "trillion"}

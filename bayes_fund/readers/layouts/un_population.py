@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import PublisherLayout, Role, TablePlan
 
 NUMBERS = ("locid", "loc id", "location code", "locationid", "country code")
 COLUMNS = {

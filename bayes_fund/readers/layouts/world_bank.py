@@ -2,8 +2,7 @@
 
 import re
 
-from bayes_fund.readers.labels.plan import PublisherLayout, TablePlan
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import PublisherLayout, Role, TablePlan
 from bayes_fund.readers.words import words
 
 CODE = re.compile(r"(?<![A-Z.])(?:NY|SP)(?:[._][A-Z0-9]{2,6}){2,5}(?![A-Z0-9])", re.IGNORECASE)
@@ -46,7 +45,9 @@ def _recognises(keys: list[str]) -> bool:
 def _amend(plan: TablePlan) -> None:
     """DataBank names a single series only on its sheet of metadata, or below the table."""
     has_name = any(x.label for x in plan.measures.values()) or Role.NAME in plan.roles.values()
-    for sheet, tops in {} if has_name else plan.book.others.items():
+    if has_name:
+        return
+    for sheet, tops in plan.book.others.items():
         for at, row in enumerate(tops[0]):
             keys = [words(name) for name in row]
             named = [k for k, key in enumerate(keys) if key in ("indicator name", "series name")]
@@ -56,7 +57,7 @@ def _amend(plan: TablePlan) -> None:
                 plan.context += [plan.label(Role.NAME, x, f"sheet '{sheet}'") for x in texts]
                 return
     below = [x for x in plan.context if x.role == Role.NOTE and CODE.match(x.text)]
-    if not has_name and len(below) == 1:
+    if len(below) == 1:
         plan.context.append(plan.label(Role.NAME, below[0].text.split(",")[0], below[0].place))
 
 

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 
+from rapidfuzz.distance import OSA
+
 from bayes_fund.bundled import table
 from bayes_fund.readers.words import words
 
@@ -92,6 +94,7 @@ DEPENDENCIES = re.findall(
 DIVIDED = {"korea": ("KOR", "PRK"), "congo": ("COG", "COD")}  # the second is the Democratic one
 
 
+@lru_cache(maxsize=2**15)
 def key(name: str) -> str:
     return "".join("saint" if w == "st" else w for w in words(name).split() if w != "the")
 
@@ -202,34 +205,12 @@ def country_code(name: str) -> str | None:
     return cores.get(core) or _translated().get(key(name))
 
 
-def _within(a: str, b: str, edits: int) -> bool:
-    """Whether so many slips of the hand turn one into the other."""
-    if abs(len(a) - len(b)) > edits or edits < 0:
-        return False
-    at = next((k for k, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), None)
-    if at is None:
-        return True
-    a, b = a[at:], b[at:]
-    swapped = [(a[2:], b[2:])] if a[:2] == b[1::-1] else []
-    return any(
-        _within(x, y, edits - 1) for x, y in [(a[1:], b[1:]), (a[1:], b), (a, b[1:]), *swapped]
-    )
-
-
-@cache
-def _by_initial() -> dict[str, list[tuple[str, str]]]:
-    found: dict[str, list[tuple[str, str]]] = {}
-    for name in spellings():
-        if not name.isupper():
-            found.setdefault(key(name)[0], []).append((key(name), name))
-    return found
-
-
 def misspelt(name: str) -> list[str]:
     """A spelling of each country that `name` misses by a slip of the hand."""
     typed = key(name)
     edits = 0 if len(typed) < 4 else 1 if len(typed) < 9 else 2
-    near = [x for plain, x in _by_initial().get(typed[:1], []) if _within(typed, plain, edits)]
+    names = [x for x in spellings() if not x.isupper() and key(x)[:1] == typed[:1]]
+    near = [x for x in names if OSA.distance(typed, key(x)) <= edits]
     return list({spellings()[x]: x for x in reversed(near)}.values())
 
 

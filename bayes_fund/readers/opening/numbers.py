@@ -63,6 +63,7 @@ class Shown(float):
     """A workbook's number as its format shows it, with any sign or word that the format adds."""
 
     unit = ""
+    stored = 0.0  # in the cell
 
 
 def clean(cell: object) -> Cell:
@@ -84,7 +85,7 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in MISSING
 
 
-def with_unit(raw: object, undo: Callable[[str], Cell] | None) -> tuple[Cell, str]:
+def with_unit(raw: object, undo: Callable[[str], Cell] | None = None) -> tuple[Cell, str]:
     """A cell such as '$50' or '−3.1%', as its number and its unit. `undo` drops a publisher's flags."""
     cell = clean(raw)
     if undo and isinstance(cell, str):

@@ -58,7 +58,7 @@ def _column(letters: bytes) -> int:
 
 
 def _shown(cell: Any, style: str) -> Any:
-    """A number as its format shows it: 0.31 as 31%, 5e6 as 5 under '0,,', or 210 as £210."""
+    """A number as its format shows it: 0.31 as 31%, 5e6 as 5 million under '0,,', or 210 as £210."""
     style = re.sub(r"[_*].|\[(?!\$)[^]]*]", "", style).split(";")[0]
     signs = re.findall(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|([$£¥€])', style)
     unit = " ".join("".join("".join(x) for x in signs).strip("+-() ").split())
@@ -66,17 +66,10 @@ def _shown(cell: Any, style: str) -> Any:
     commas = re.search(r"[0#](,+)(?![#0,])", code)
     if type(cell) not in (int, float) or not (unit or commas or "%" in code):
         return cell
-    size = 100.0 if "%" in code else 1.0
-    if commas and re.search(
-        r"[^\W\d]", unit
-    ):  # under '0,,"M"' the number shown is still the cell's
-        unit = re.sub(
-            r"(?i)\b(k|m|b|mn|bn|thousands?|millions?|billions?)\b|\b[kmg](?=t)", "", unit
-        )
-    elif commas:
-        size /= 1000 ** len(commas[1])
-    shown = Shown(f"{cell * size:.15g}")
-    shown.unit = "%" if "%" in code else unit
+    thousands = min(len(commas[1]), 3) if commas else 0
+    shown = Shown(f"{cell * (100 if '%' in code else 1) / 1000**thousands:.15g}")
+    shown.unit = "%" if "%" in code else unit or ("", "thousand", "million", "billion")[thousands]
+    shown.stored = cell
     return shown
 
 
@@ -236,7 +229,8 @@ def zipped_sheets(data: bytes, archive: zipfile.ZipFile, source: str) -> Iterato
         survey, where = surveys.get(name, Survey()), f"{source} (sheet '{name}')"
         is_read = survey.span <= MAX_SHEET_SPAN and spent + survey.span <= MAX_BOOK_SPAN
         is_read &= name not in wide or survey.filled >= SMALLEST_TABLE
-        spent += survey.span * is_read
+        if is_read:
+            spent += survey.span
         dialects = {"": partial(rows, name)} if is_read else {}
         yield Sheet(where, name, dialects, is_spare=name in wide or not is_read)
 

@@ -8,8 +8,7 @@ import pandas as pd
 
 from bayes_fund.errors import InputError
 from bayes_fund.readers.labels.headers import MAX_LABELS, column_key
-from bayes_fund.readers.labels.plan import TablePlan
-from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.plan import Label, Role, TablePlan
 from bayes_fund.readers.labels.vocabulary import MUTE
 from bayes_fund.readers.locating.rows import combinations
 from bayes_fund.readers.opening.numbers import MISSING

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_fund.errors import InputError, warn
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import Role
 from bayes_fund.readers.labels.vocabulary import says
 from bayes_fund.readers.places import countries
 from bayes_fund.readers.series.faults import NOUNS, OTHER
@@ -39,12 +39,8 @@ def _population_unit(meaning: Meaning, seen: Figures) -> Unit:
 
 def _gdp_unit(name: str, meaning: Meaning, seen: Figures, dollars: Dollars) -> Unit:
     unit = meaning.hinted
-    is_titled_population = meaning.suspicion and meaning.suspicion.reason == OTHER.format(
-        NOUNS["gdp"]
-    )
-    if meaning.suspicion and (
-        seen.could_be_people if is_titled_population else seen.could_be_rates
-    ):
+    says_people = meaning.suspicion and meaning.suspicion.reason == OTHER.format(NOUNS["gdp"])
+    if meaning.suspicion and (seen.could_be_people if says_people else seen.could_be_rates):
         raise InputError(str(meaning.suspicion))
     if meaning.suspicion and not (seen.follows_size or seen.is_index or seen.in_dollars("income")):
         warn(
@@ -73,18 +69,16 @@ def settle_units(table: LongTable, weigh: Weigh, dollars: Dollars) -> list[Unit]
         x = table.meanings[k]
         alike.setdefault((x.unit, x.hinted, x.suspicion and x.suspicion.reason), []).append(k)
     for group in alike.values():
-        meaning, seen = (
-            table.meanings[group[0]],
-            weigh(table.cells[table.cells.meaning.isin(group)]),
-        )
+        meaning = table.meanings[group[0]]
+        seen = weigh(table.cells[table.cells.meaning.isin(group)])
         if table.kind == "population":
             unit = _population_unit(meaning, seen)
         else:
             unit = _gdp_unit(table.source, meaning, seen, dollars)
         for k in group:
             units[k] = unit
-    for doubt in list(dict.fromkeys(x.doubt for x in table.used if x.doubt))[:1]:
-        warn(doubt)
+    if doubts := [x.doubt for x in table.used if x.doubt]:
+        warn(doubts[0])
     return units
 
 

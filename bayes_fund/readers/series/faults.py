@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from bayes_fund.readers.labels.roles import Label, Role
-from bayes_fund.readers.labels.units import MONEY, kinds_in
+from bayes_fund.readers.labels.plan import Label, Role
+from bayes_fund.readers.labels.units import kinds_in
 from bayes_fund.readers.labels.vocabulary import (
     AGES,
     CURRENT,
@@ -60,12 +60,8 @@ def own_fault(kind: str, label: Label, chosen: Collection[str]) -> str:
         return "" if is_total or (overruled and not said.subgroup) else PART.format(noun)
     if _is_rate(label):
         return RATE.format(noun)
-    foreign = {"running", "mass", "per mass"} if kind == "gdp" else {"running", "mass", *MONEY}
-    if (
-        said.ratio
-        or foreign & kinds_in(label.gloss or label.text)
-        or (kind == "population" and said.per_head)
-    ):
+    is_foreign = kinds_in(label.gloss or label.text) & {"running", "of CO2", "equivalent"}
+    if said.ratio or is_foreign or (kind == "population" and said.per_head):
         return RATIO.format(noun)
     if kind == "gdp":
         bare = re.search(r"\b(current(?! (polic|trend|legisl))|curr?|nom)\b", label.plain)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from bayes_fund.readers.labels.roles import Label, Role
+from bayes_fund.readers.labels.plan import Label, Role
 from bayes_fund.readers.labels.units import StatedUnit
 from bayes_fund.readers.labels.vocabulary import HARMLESS, OTHER_SUBJECTS
 from bayes_fund.readers.series.faults import (
@@ -90,8 +90,14 @@ def _prices(own: list[Label], loose: list[Label]) -> tuple[bool, Fault | None, s
     if any(x.says.constant or (x.says.dollars and x.says.any_year) for x in own):
         contrary = [x for x in loose if x.role <= Role.TITLE and x.says.current]
         contrary = [x for x in contrary if not x.says.constant]
-        doubt = contrary and f"{contrary[0].place} says {contrary[0]}, but the series' own label"
-        return True, None, f"{doubt} says constant prices, and was followed." if doubt else ""
+        if not contrary:
+            return True, None, ""
+        said = f"{contrary[0].place} says {contrary[0]}"
+        return (
+            True,
+            None,
+            f"{said}, but the series' own label says constant prices, and was followed.",
+        )
     for role in sorted({x.role for x in loose}):
         level = [x for x in loose if x.role == role]
         current = [x for x in level if x.says.current or _ends_in_current(x)]
@@ -134,7 +140,7 @@ def _tier(kind: str, own: list[Label], loose: list[Label]) -> int | None:
     is_other = any(x.says.names and x.role == Role.NAME for x in own)
     if is_other or (not named and any(x.role == Role.NAME or x.says.names for x in own)):
         return None
-    return UNLABELLED + bool(not named and _foreign_title(kind, loose))
+    return UNLABELLED + 1 if not named and _foreign_title(kind, loose) else UNLABELLED
 
 
 def interpret(kind: str, labels: Sequence[Label], chosen: Collection[str]) -> Meaning | None:
@@ -149,17 +155,15 @@ def interpret(kind: str, labels: Sequence[Label], chosen: Collection[str]) -> Me
     is_defined = tier < UNLABELLED and any(map(is_level_unit, own))
     for label in loose:
         reason, is_certain = loose_fault(kind, label)
-        if (
-            reason
-            and is_certain
-            and not (is_defined and label.role == Role.TITLE and kind == "gdp")
-        ):
+        is_overruled = is_defined and label.role == Role.TITLE and kind == "gdp"
+        if reason and is_certain and not is_overruled:
             faults.append(Fault(label, reason))
         elif reason and not (is_defined and kind == "gdp"):
             suspicions.append(Fault(label, reason))
     if kind == "gdp":
         constant, inflation, doubt = _prices(own, loose)
-        faults += [inflation] if inflation else []
+        if inflation:
+            faults.append(inflation)
     else:
         unit = replace(unit, dollar_year=0)
         for term in StatedUnit(own).own("unknown"):

@@ -8,8 +8,7 @@ import pandas as pd
 
 from bayes_fund.errors import InputError
 from bayes_fund.readers.labels.headers import year_in
-from bayes_fund.readers.labels.plan import TablePlan
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import Role, TablePlan
 from bayes_fund.readers.locating.rows import Locator
 from bayes_fund.readers.places import countries
 from bayes_fund.readers.series.cell_meanings import Column, columns_of
@@ -32,7 +31,8 @@ class Melted:
 
 def _not_there(plans: list[TablePlan], kind: str) -> InputError:
     plan = plans[0]
-    for column in [k for k, role in plan.roles.items() if role == Role.NAME][:1]:
+    if naming := [k for k, role in plan.roles.items() if role == Role.NAME]:
+        column = naming[0]
         held = listed(filter(None, plan.grid.distinct(column, 1000)[1]), 5)
         return InputError(
             f"{plan.grid.source}, column '{plan.grid.header[column]}': no row is {kind}. It has: {held}."
@@ -77,7 +77,8 @@ def _years(plan: TablePlan, counts: np.ndarray) -> np.ndarray:
         return np.zeros(len(counts), int)
     codes, texts = plan.grid.distinct(plan.year, 20_000)
     years = np.array([year_in(x) or 0 for x in texts] + [0])[codes.clip(max=len(texts))]
-    for at in np.flatnonzero(counts & (years == 0))[:1]:
+    if (undated := counts & (years == 0)).any():
+        at = int(undated.argmax())
         where, label = plan.grid.where(plan.grid.cells.index[at], plan.year), plan.grid.row(at)
         raise InputError(f"{where}: '{shortened(str(label[plan.year]))}' is not a year.")
     return years
@@ -106,13 +107,13 @@ def _check_rivals(
 
 def melt(plans: list[TablePlan], kind: str, chosen: Collection[str]) -> Melted:
     meanings: list[Meaning] = []
-    columns = [columns_of(plan, kind, chosen, meanings) for plan in plans]
+    valued = [columns_of(plan, kind, chosen, meanings) for plan in plans]
     if not meanings:
         raise _not_there(plans, kind)
-    held = {k for found in columns for x in found for k in pd.unique(x.meaning[x.filled]).tolist()}
+    held = {k for found in valued for x in found for k in pd.unique(x.meaning[x.filled]).tolist()}
     usable, locator, parts = _usable(meanings, held), Locator(), []
     present, per_country = set[int](), np.zeros(len(countries().codes) + 1, int)
-    for plan, found in zip(plans, columns, strict=True):
+    for plan, found in zip(plans, valued, strict=True):
         if found:
             counts = sum((x.filled & usable[x.meaning] for x in found), np.zeros(1, int))
             located = locator.locate(plan, plan.grid, counts > 0)
@@ -139,11 +140,7 @@ def melt(plans: list[TablePlan], kind: str, chosen: Collection[str]) -> Melted:
                 "cell": plan.grid.cells[column.at].array[rows].to_numpy(object),
             }
         )
-    cells = pd.DataFrame(
-        {
-            k: pd.Series(x := np.concatenate([f[k] for f in frames]), dtype=x.dtype)
-            for k in frames[0]
-        }
-    )
+    columns = {name: np.concatenate([frame[name] for frame in frames]) for name in frames[0]}
+    cells = pd.DataFrame({name: pd.Series(x, dtype=x.dtype) for name, x in columns.items()})
     cells = cells.sort_values(["plan", "position", "column"], ignore_index=True)
     return Melted(cells, meanings, present, locator.left_out, bool(is_cut))

@@ -11,8 +11,7 @@ from bayes_fund.readers import layouts
 from bayes_fund.readers.choosing import alternatives
 from bayes_fund.readers.choosing.selection import Selection
 from bayes_fund.readers.labels import headers
-from bayes_fund.readers.labels.plan import TablePlan
-from bayes_fund.readers.labels.roles import Role
+from bayes_fund.readers.labels.plan import Role, TablePlan
 from bayes_fund.readers.opening import numbers
 from bayes_fund.readers.opening.grids import Book, Budget, read_book
 from bayes_fund.readers.opening.sheets import Source, open_sheets
@@ -100,7 +99,7 @@ def _preferred(table: LongTable, selection: Selection, first_year: int) -> pd.Da
         order = sorted({x.preference for x in meanings})
         rank = pd.Series(np.array([order.index(x.preference) for x in meanings])[cells.meaning])
         ends = cells.year.groupby([cells.country, identity]).transform("max")
-        rank += len(order) * (ends <= first_year)
+        rank[ends <= first_year] += len(order)
         cells = cells[rank == rank.groupby(cells.country).transform("min")]
     mixed = cells[identity[cells.index].groupby(cells.country).transform("nunique") > 1]
     if _disagree(mixed):
@@ -121,6 +120,13 @@ def _parsed(table: LongTable, cells: pd.DataFrame) -> pd.DataFrame:
     for number, part in cells.groupby("plan"):
         plan = table.plans[number]
         raw = dict(zip(part.index.tolist(), map(numbers.clean, part.cell.tolist()), strict=True))
+        for k, cell in part.cell.items():
+            if isinstance(cell, numbers.Shown) and cell.unit == "%":
+                raw[k] = f"{cell:g}%"  # which is no number of people or dollars
+            elif (
+                isinstance(cell, numbers.Shown) and not table.meanings[part.meaning[k]].hinted.scale
+            ):
+                raw[k] = cell.stored  # its format alone gives the scale
         if undo := plan.number:
             raw = {k: undo(x) if isinstance(x, str) else x for k, x in raw.items()}
         values |= numbers.parse(raw, table.where, plan.grid.european)
