@@ -12,10 +12,10 @@ import pandas as pd
 
 from bayes_fund.analysis.base import Tables
 from bayes_fund.analysis.formats import is_numeric, rounded, with_supported_digits
-from bayes_fund.errors import InputError, choose
+from bayes_fund.errors import InputError, RunError, choose
 from bayes_fund.inputs import wording
 from bayes_fund.report import prose, style, views
-from bayes_fund.storage.stored import described
+from bayes_fund.storage.stored import WORK, described
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -117,5 +117,11 @@ def write_page(page: Page, result: Tables, path: Path, **choices: Any) -> None:
         draft.replace(path)
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    except OSError as error:
+        if WORK in path.parts:  # the job that is writing there says how to go on
+            raise
+        raise RunError(
+            f"Cannot write {path}: {error.strerror}. Make room, then repeat the command."
+        ) from None
     finally:
         draft.unlink(missing_ok=True)

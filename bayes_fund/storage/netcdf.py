@@ -6,6 +6,7 @@ and tests hold ours equal to xarray's.
 """
 
 import contextlib
+import io
 import math
 import zlib
 from collections.abc import Iterator, Mapping
@@ -127,11 +128,39 @@ def _write_arrays(group: h5py.Group, dataset: xr.Dataset) -> None:
         array.attrs.update(attrs)
 
 
+class GuardedFile(io.FileIO):
+    """HDF5 crashes once a write fails, as on a full disk. This hides the failure until it closes."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = memoryview(data).cast("B")
+        size = len(left)
+        try:
+            while left:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self.failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = error
+            return size or 0
+
+    def __exit__(self, *raised: Any) -> None:
+        self.close()
+        if self.failure:
+            raise self.failure
+
+
 def write(path: Path, tree: xr.DataTree) -> None:
     """Arrays of draws that lie on disk are copied a chunk at a time."""
-    with h5netcdf.File(path, "w") as file:
+    with GuardedFile(path, "w+") as target, h5netcdf.File(target, "w") as file:
         _write_labels(file, tree)
-    with h5py.File(path, "a") as file:
+    with GuardedFile(path, "r+") as target, h5py.File(target, "r+") as file:
         for node in tree.subtree:
             _write_arrays(file[node.path], node.to_dataset(inherit=False))
 

@@ -1,6 +1,7 @@
 """A result's folder: finished batches survive any stop, and files appear whole or not at all."""
 
 import contextlib
+import errno
 import json
 import os
 import shutil
@@ -99,7 +100,8 @@ def workspace(out: Path, force: bool) -> Iterator[Workspace]:
     except filelock.Timeout:
         raise InputError(f"Another run is writing to {out}. Choose another --out.") from None
     except OSError as error:
-        raise InputError(f"Cannot write to the folder {out}: {error.strerror}.") from None
+        kind = RunError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
+        raise kind(f"Cannot write to the folder {out}: {error.strerror}.") from None
     try:
         finish_move(out)
         shutil.rmtree(space.work / "staging", ignore_errors=True)
