@@ -9,7 +9,7 @@ from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.games import LABELS
 from bayes_fund.engine.equilibrium import TOLERANCE
 from bayes_fund.errors import InputError, choose
-from bayes_fund.inputs.games import Coalitions, Named
+from bayes_fund.inputs.games import AskedCoalitions, Coalitions
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.stored import described
@@ -68,7 +68,7 @@ class PriceTables(SimulatedTables):
         rows.insert(2, "unit", self.unit)
         return rows
 
-    def outcomes(self, groups: Named | None = None) -> pd.DataFrame:
+    def outcomes(self, groups: AskedCoalitions | None = None) -> pd.DataFrame:
         """A row per game and place, or per group: what it pays, and what it gains over Nash.
 
         `gain` is `avoided_damage` less `extra_cost`, and `gain_share` is that over
@@ -205,5 +205,6 @@ class PriceTables(SimulatedTables):
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         names = ["prices", "outcomes", "warming", "liability", "convergence", "taxes"]
-        names += ["stability"] * ("leaving" in self.tree.children)
+        if "leaving" in self.tree.children:
+            names.append("stability")
         return {f"{name}.csv": getattr(self, name)() for name in names}

@@ -8,10 +8,12 @@ import pandas as pd
 COLUMNS = ("best_guess", "mean", "mcse", "q05", "q50", "q95")
 SURE = "certainty_equivalent"
 
-type Years = Sequence[int] | np.ndarray
+type YearList = Sequence[int] | np.ndarray
 
 
-def interpolated(pulse_years: Years, values: np.ndarray, years: Years, axis: int = 0) -> np.ndarray:
+def interpolated(
+    pulse_years: YearList, values: np.ndarray, years: YearList, axis: int = 0
+) -> np.ndarray:
     """By a cubic spline through the pulses along `axis`. It is linear in `values`."""
     from scipy.interpolate import make_interp_spline
 

@@ -42,7 +42,7 @@ def _options(
 
 def _default_folder(command: str, force: bool) -> str:
     """The first without a finished result: nothing is replaced, and a stopped run is found again."""
-    folders = (Path("results", command + f"-{n}" * (n > 1)) for n in count(1))
+    folders = (Path("results", command if n == 1 else f"{command}-{n}") for n in count(1))
     return str(next(x for x in folders if force or not (x / "result.nc").exists()))
 
 

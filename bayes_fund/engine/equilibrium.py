@@ -21,7 +21,7 @@ LEAST_SCALE = 0.01
 FIRST_YEAR = 2025
 PULSE_YEARS = (FIRST_YEAR, 2030, 2040, 2050, 2060, 2080, 2100, 2130, 2160, 2190, 2220, 2250)
 
-type Coalitions = Sequence[Sequence[int]]  # their members' positions; all others act alone
+type Memberships = Sequence[Sequence[int]]  # their members' positions; all others act alone
 
 
 class NoEquilibriumError(RunError):
@@ -50,7 +50,7 @@ def price_paths(
     return np.where(inside[:, None], np.maximum(curve(years), 0), 0.0)
 
 
-def pooled(costs: np.ndarray, coalitions: Coalitions) -> np.ndarray:
+def pooled(costs: np.ndarray, coalitions: Memberships) -> np.ndarray:
     """Each country's coalition's cost. Countries lie on the last axis, and gains count too."""
     sums = costs.copy()
     for members in map(sorted, coalitions):
@@ -58,7 +58,7 @@ def pooled(costs: np.ndarray, coalitions: Coalitions) -> np.ndarray:
     return sums
 
 
-def draw_weights(stakes: np.ndarray, coalitions: Coalitions) -> np.ndarray:
+def draw_weights(stakes: np.ndarray, coalitions: Memberships) -> np.ndarray:
     """How much each draw (the first axis) counts for a country's coalition. They average 1.
 
     A price that must serve all draws is best at the mean cost under these weights: it matters more
@@ -96,7 +96,7 @@ def _next_step(step: float, before: np.ndarray, miss: np.ndarray) -> float:
 
 def solve(
     costs_under: Callable[[np.ndarray], np.ndarray],
-    coalitions: Coalitions,
+    coalitions: Memberships,
     start: np.ndarray,
     tolerance: float = TOLERANCE,
     errors_under: Callable[[np.ndarray], np.ndarray] = np.zeros_like,

@@ -12,7 +12,7 @@ from bayes_fund.dynamics.model import Outputs
 from bayes_fund.dynamics.policy import PRESENT_VALUES, consequences, costs_and_stakes
 from bayes_fund.dynamics.social_cost import LIMIT
 from bayes_fund.engine import equilibrium
-from bayes_fund.engine.equilibrium import Coalitions, Equilibrium
+from bayes_fund.engine.equilibrium import Equilibrium, Memberships
 from bayes_fund.engine.execution import Session
 from bayes_fund.engine.workers import Batch, Job, split
 from bayes_fund.errors import InputError
@@ -127,7 +127,7 @@ class Passes:
         limits = (LIMIT + name for name in self.experiment.structure(1).limits)
         return self._run(charges, consequences, (*CONSEQUENCES, *limits), label, "consequences")
 
-    def _means(self, charges: np.ndarray, coalitions: Coalitions, label: str) -> Arrays:
+    def _means(self, charges: np.ndarray, coalitions: Memberships, label: str) -> Arrays:
         """Of all draws, and of each independent set of them. The draws themselves are not kept."""
         kind = f"weighted-{digest(coalitions)[:16]}" if self.weighted else "mean"
         space, name = self.work.space, self._name(kind, charges)
@@ -146,15 +146,15 @@ class Passes:
                 (space.work / f"{batch.name}.npz").unlink()
         return space.get(name)
 
-    def mean_costs(self, charges: np.ndarray, coalitions: Coalitions, label: str) -> np.ndarray:
+    def mean_costs(self, charges: np.ndarray, coalitions: Memberships, label: str) -> np.ndarray:
         return self._means(charges, coalitions, label)["mean"]
 
-    def errors(self, charges: np.ndarray, coalitions: Coalitions) -> np.ndarray:
+    def errors(self, charges: np.ndarray, coalitions: Memberships) -> np.ndarray:
         """The Monte Carlo error of each coalition's cost, in a pass that has been made."""
         parts = equilibrium.pooled(self._means(charges, coalitions, "")["parts"], coalitions)
         return np.asarray(parts.std(axis=0) / np.sqrt(max(len(parts) - 1, 1)))
 
-    def solve(self, coalitions: Coalitions, start: np.ndarray, label: str) -> Equilibrium:
+    def solve(self, coalitions: Memberships, start: np.ndarray, label: str) -> Equilibrium:
         number = count(1)
         return equilibrium.solve(
             lambda charges: self.mean_costs(charges, coalitions, f"{label}, pass {next(number)}"),

@@ -141,8 +141,9 @@ def _from_table(options: Options, source: Source) -> Part[Abatement]:
 def load(options: Options, sources: Sources) -> Part[Abatement]:
     """`sources["tax"]` is a table, or an array as `taxed` takes it."""
     if "tax" not in sources:
-        idle = ("--abatement has no effect without --tax.",) * (options.abatement != "models")
-        return Part(Abatement(), warnings=idle)
+        if options.abatement != "models":
+            return Part(Abatement(), warnings=("--abatement has no effect without --tax.",))
+        return Part(Abatement())
     if options.places != "countries":
         raise InputError("Carbon prices need a national model: add --model posterior or fund39n.")
     if options.emissions == EXPECTED:

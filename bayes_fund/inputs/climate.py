@@ -202,9 +202,10 @@ def load(options: Options, sources: Sources) -> Part[Climate]:
     sampled, fixed = described(tree, "sampled"), described(tree, "fixed")
     uninformed = set(described(tree, "uninformed") if "uninformed" in tree.attrs else ())
     calibrated = {*sampled, *fixed} - uninformed
-    for name in calibrated & set(options.priors):
+    replaced = sorted(calibrated & set(options.priors))
+    if replaced:
         raise InputError(
-            f"'{name}' was calibrated on observations, so a new prior for it needs a new "
+            f"'{replaced[0]}' was calibrated on observations, so a new prior for it needs a new "
             "calibration: run `bayes-fund calibrate --priors FILE --out DIR`, then give `run` "
             "--climate DIR. Or give --climate prior, which ignores the observations."
         )

@@ -9,7 +9,7 @@ from bayes_fund.readers.words import listed
 
 MOST_LEAVERS = 40  # each needs an equilibrium of its own
 
-type Named = str | Iterable[str] | Mapping[str, Iterable[str]]
+type AskedCoalitions = str | Iterable[str] | Mapping[str, Iterable[str]]
 type Coalitions = dict[str, tuple[str, ...]]  # by name, the members' codes
 
 
@@ -23,7 +23,7 @@ def _labelled(text: str) -> str:
     return text
 
 
-def coalitions_of(named: Named | None, stability: bool) -> Coalitions:
+def coalitions_of(named: AskedCoalitions | None, stability: bool) -> Coalitions:
     places = countries()
     if isinstance(named, Mapping):
         found = list(places.resolve_groups(named).items())

@@ -87,9 +87,10 @@ def fitted[E](part: Part[E], options: Options, subjects: Collection[str]) -> Par
             f"{options.growth} was made with other equations of growth. Run `fit-growth` again."
         )
     fixed = described(tree, "fixed")
-    for name in sorted({*described(tree, "sampled"), *fixed} & set(options.priors)):
+    replaced = sorted({*described(tree, "sampled"), *fixed} & set(options.priors))
+    if replaced:
         raise InputError(
-            f"'{name}' was fitted to the record of growth, so a new prior for it needs a new fit: "
+            f"'{replaced[0]}' was fitted to the record of growth, so a new prior for it needs a new fit: "
             "run `bayes-fund fit-growth --priors FILE --out DIR`, then give `run` --growth DIR."
         )
     warnings = [f"In the fit of growth: {text}" for text in described(tree, "warnings")]

@@ -55,7 +55,9 @@ def _positive(table: LongTable) -> LongTable:
     start = cells.year.where(cells.year <= BASE_YEAR).groupby(cells.country).transform("max")
     is_blank = (cells.value == 0).groupby(cells.country).transform("all") | (cells.year < start)
     is_blank = (is_blank & (cells.value == 0)) & (cells.value != 0).any()
-    for cell in cells.index[(cells.value <= 0) & ~is_blank][:1]:
+    not_positive = cells.index[(cells.value <= 0) & ~is_blank]
+    if len(not_positive):
+        cell = not_positive[0]
         suspicion = table.meanings[cells.meaning[cell]].suspicion
         hint = " If these are rates of change, give the levels." if cells.value[cell] < 0 else ""
         raise InputError(
@@ -95,7 +97,8 @@ def _path(table: LongTable, own: pd.DataFrame, default: np.ndarray) -> np.ndarra
         at = np.r_[years[within], np.clip(years[-1], BASE_YEAR, LAST_YEAR), BASE_YEAR] - BASE_YEAR
         ratios = path[at] / default[at]
         far = ~(np.maximum(ratios, 1 / ratios) <= PLAUSIBLE_FACTOR[table.kind])
-    for k in np.flatnonzero(far)[:1]:
+    if far.any():
+        k = np.flatnonzero(far)[0]
         cell = [*own.index[within], own.index[-1], own.index[0]][k]
         ratio = np.clip(np.nan_to_num(ratios[k], nan=np.inf), 1e-30, 1e30)
         size = f"{ratio:,.0f} times" if ratio > 1 else f"1/{1 / ratio:,.0f} of"

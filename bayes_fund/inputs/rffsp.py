@@ -132,9 +132,10 @@ def emission_files(folder: Path) -> dict[str, Path]:
     if inner is None:
         return {}
     files = {name: inner / f"rffsp_{gas}_emissions.csv" for name, (gas, *_) in EMISSIONS.items()}
-    for path in (path for path in files.values() if not path.is_file()):
+    missing = [path for path in files.values() if not path.is_file()]
+    if missing:
         raise InputError(
-            f"{path} is missing. Give RFF's emissions of all three gases, or of none to have them "
+            f"{missing[0]} is missing. Give RFF's emissions of all three gases, or of none to have them "
             "computed from its incomes."
         )
     return files

@@ -20,7 +20,7 @@ from bayes_fund.inputs.experts import expert_rules, median_rule
 from bayes_fund.inputs.options import Options, validated
 from bayes_fund.inputs.recipes import interventions, resolve_options
 from bayes_fund.inputs.scenarios import Arrays
-from bayes_fund.jobs.atlas_stages import EXPERTS, Stage, carry_out
+from bayes_fund.jobs.atlas_stages import EXPERTS, AtlasStage, carry_out
 from bayes_fund.jobs.bodies import (
     about_bodies,
     body_experiments,
@@ -59,7 +59,7 @@ def _gases(given: str | Sequence[str] | None) -> list[str]:
     return sorted({choose("gas", name, GASES) for name in names}, key=list(GASES).index)
 
 
-def _stages(names: Sequence[str], given: dict[str, Any]) -> list[Stage]:
+def _stages(names: Sequence[str], given: dict[str, Any]) -> list[AtlasStage]:
     """One for all gases or one for each, and a last one for the experts' rules."""
     given = dict(given)
     gases = _gases(given.pop("gas", None))
@@ -67,14 +67,14 @@ def _stages(names: Sequence[str], given: dict[str, Any]) -> list[Stage]:
     asked = validated(Options, USUAL_CASES | {key: x for key, x in cases.items() if x is not None})
     years, names = sorted(set(asked.year)), names or resolve_options(given).pool
 
-    def stage(name: str, shared: list[str], years: list[int], rules: Iterable[str]) -> Stage:
+    def stage(name: str, shared: list[str], years: list[int], rules: Iterable[str]) -> AtlasStage:
         # Any other gas would warn that the bound was not applied to it.
         own = {key: x for key, x in given.items() if key != "bound" or shared[0] == gases[0]}
         instead = {"gas": shared[0], "year": tuple(years), "discount": tuple(rules)}
         experiments = body_experiments("atlas", names, own, **instead)
         pulses = [Pulse(gas, year) for gas in shared for year in years]
         jobs = {body: Job(x.with_pulses(pulses), costs_by_rule) for body, x in experiments.items()}
-        return Stage(name, jobs)
+        return AtlasStage(name, jobs)
 
     stages = [stage("gases", gases, years, asked.discount)]
     first = stages[0].first
@@ -92,7 +92,7 @@ def _stages(names: Sequence[str], given: dict[str, Any]) -> list[Stage]:
     return [*stages, stage(EXPERTS, gases[:1], [opening_year(years)], expert_rules().index)]
 
 
-def _warnings(stages: list[Stage], found: list[Arrays], cells: xr.Dataset) -> list[str]:
+def _warnings(stages: list[AtlasStage], found: list[Arrays], cells: xr.Dataset) -> list[str]:
     """The first stage's effects stand for all, since they are those of the run without a pulse."""
     draws = stages[0].first.options.draws
     doubts, clauses = {}, {}
@@ -114,7 +114,7 @@ def _warnings(stages: list[Stage], found: list[Arrays], cells: xr.Dataset) -> li
 
 
 def _tree(
-    stages: list[Stage],
+    stages: list[AtlasStage],
     found: list[Arrays],
     weights: dict[str, float],
     doubts: list[str],

@@ -22,7 +22,7 @@ MOST_THREADS = 4  # that summarise at once, since each holds several copies of i
 
 
 @dataclass(frozen=True)
-class Stage:
+class AtlasStage:
     """A run of every body of evidence, for the same pulses and rules."""
 
     name: str
@@ -98,7 +98,7 @@ def _means(runs: list[Drawn], weights: np.ndarray) -> Arrays:
     return {"mean": np.dstack([by_body, by_body[..., used] @ weights[used]])}
 
 
-def carry_out(stage: Stage, work: Session, weights: np.ndarray, part: str) -> Arrays:
+def carry_out(stage: AtlasStage, work: Session, weights: np.ndarray, part: str) -> Arrays:
     """Its summaries, with what may move each body's figures. `part` names it on the screen."""
     saved = f"summary-{stage.name}"
     if work.space.has(saved):

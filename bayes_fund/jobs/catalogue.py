@@ -9,7 +9,7 @@ from types import NoneType
 from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 from bayes_fund.jobs import keywords
-from bayes_fund.jobs.keywords import GROUPS, About
+from bayes_fund.jobs.keywords import GROUPS, Described
 
 DOCSTRING_WIDTH = 88
 FLAG = re.compile(r"--([a-z][a-z-]*[a-z])")
@@ -18,7 +18,7 @@ FLAG = re.compile(r"--([a-z][a-z-]*[a-z])")
 class Keyword(NamedTuple):
     name: str
     annotation: Any
-    about: About
+    about: Described
 
     @property
     def flag(self) -> str | None:
@@ -54,7 +54,7 @@ class Command:
         """Group by group."""
         found = []
         for name, annotated in {**self.own, **self.shared.__annotations__}.items():
-            assert get_origin(annotated) is Annotated, f"{name} needs its About"
+            assert get_origin(annotated) is Annotated, f"{name} needs its Described"
             found.append(Keyword(name, *get_args(annotated)))
         return sorted(found, key=lambda keyword: GROUPS.index(keyword.about.group))
 

@@ -170,8 +170,9 @@ def ends(
     _check(a, b)
     x, y = a.side.options, b.side.options
     asked = plain_options({key: given.get(key) for key in ("set", "priors")}, ["set", "priors"], "")
-    for name in sorted({*asked["set"], *asked["priors"]} - {*x.set, *x.priors, *y.set, *y.priors}):
-        raise InputError(f"'{name}' has no effect in {a.name} or {b.name}. Leave it out.")
+    unused = sorted({*asked["set"], *asked["priors"]} - {*x.set, *x.priors, *y.set, *y.priors})
+    if unused:
+        raise InputError(f"'{unused[0]}' has no effect in {a.name} or {b.name}. Leave it out.")
     if given.get("study") and not (x.study or y.study):
         raise InputError(f"--study has no effect in {a.name} or {b.name}. It needs sectors2026.")
     years, pairs = [year for year in x.year if year in y.year], _paired_rules(x, y)

@@ -20,7 +20,7 @@ from bayes_fund.jobs.bodies import (
 )
 from bayes_fund.jobs.catalogue import documented
 from bayes_fund.jobs.common import command_line, stored
-from bayes_fund.jobs.decomposition_design import Design, designs_for
+from bayes_fund.jobs.decomposition_design import SobolDesign, designs_for
 from bayes_fund.jobs.decomposition_tables import stored_groups
 from bayes_fund.jobs.keywords import DecomposedBodies, DecomposeKeywords, Weight
 from bayes_fund.jobs.shared_draws import by_run, rooted
@@ -41,7 +41,7 @@ def _experiments(names: Sequence[str], given: dict[str, Any]) -> dict[str, Exper
     }
 
 
-def _groups(designs: Sequence[Design], several: bool) -> list[str]:
+def _groups(designs: Sequence[SobolDesign], several: bool) -> list[str]:
     groups = {group for design in designs for group in design.groups}
     if several and EVIDENCE in groups:
         raise InputError(f"'{EVIDENCE}' is the choice among the bodies. Rename your own sector.")

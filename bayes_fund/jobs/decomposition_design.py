@@ -23,7 +23,7 @@ A, B, SECTORS = "sample.a", "sample.b", "sample.sectors"  # no group's name has 
 
 
 @dataclass(frozen=True)
-class Design:
+class SobolDesign:
     """A body's two samples, A and B, and for each group that varies, A with that group from B."""
 
     body: str
@@ -102,10 +102,10 @@ def _apart(experiment: Experiment, first: Experiment) -> Experiment:
 
 def designs_for(
     experiments: Mapping[str, Experiment], weights: Mapping[str, float], batch_size: int
-) -> list[Design]:
+) -> list[SobolDesign]:
     """A body of weight 0 is not run."""
     used = {name: x for name, x in experiments.items() if weights[name]}
-    first, designs = next(iter(used.values())), list[Design]()
+    first, designs = next(iter(used.values())), list[SobolDesign]()
     _check(first.options)
     for name, experiment in used.items():
         parameters, joints = experiment.parameters.values(), experiment.joints
@@ -113,7 +113,7 @@ def designs_for(
         groups |= {joint.group for joint in joints}
         varying = {p.group for p in parameters if p.uncertain}
         varying |= {j.group for j in joints if j.columns and len(j.probabilities) > 1}
-        design = Design(
+        design = SobolDesign(
             body=name,
             number=len(designs),
             odds=weights[name],

@@ -15,12 +15,12 @@ from bayes_fund.engine import record
 from bayes_fund.inputs import abatement
 from bayes_fund.inputs.experiment import Experiment
 from bayes_fund.inputs.scenarios import Arrays
-from bayes_fund.jobs.decomposition_design import FORM, SECTORS, A, B, Design
+from bayes_fund.jobs.decomposition_design import FORM, SECTORS, A, B, SobolDesign
 from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.workspace import Workspace
 
 
-def _responses(designs: Sequence[Design], space: Workspace) -> list[learning.Response]:
+def _responses(designs: Sequence[SobolDesign], space: Workspace) -> list[learning.Response]:
     """By emission year. There are none where the model has no cost curve for the gas."""
     experiment = designs[0].job.experiment
     if experiment.options.gas != "CO2" or not experiment.national:
@@ -32,7 +32,9 @@ def _responses(designs: Sequence[Design], space: Workspace) -> list[learning.Res
     ]
 
 
-def _samples(design: Design, costs: xr.Dataset, at: Position, places: Members) -> sobol.Samples:
+def _samples(
+    design: SobolDesign, costs: xr.Dataset, at: Position, places: Members
+) -> sobol.Samples:
     """Within the body's bound."""
 
     def outputs(sample: str) -> np.ndarray:
@@ -67,7 +69,7 @@ def _indices(
 
 
 def _indices_in_pieces(
-    designs: Sequence[Design],
+    designs: Sequence[SobolDesign],
     costs: Sequence[xr.Dataset],
     at: Position,
     groups: Sequence[str],
@@ -83,7 +85,9 @@ def _indices_in_pieces(
     return {name: np.hstack([found[name] for found, _ in parts]) for name in first}, worth
 
 
-def _case(design: Design, costs: xr.Dataset, guess: Arrays, at: tuple[int, int]) -> summaries.Case:
+def _case(
+    design: SobolDesign, costs: xr.Dataset, guess: Arrays, at: tuple[int, int]
+) -> summaries.Case:
     """Of sample A, which is what `run` would draw."""
     options, coords = design.job.experiment.options, record.coordinates(design.job.experiment)
     labels = {dim: coords[dim] for dim in ("country", "sector")}
@@ -100,7 +104,7 @@ def _case(design: Design, costs: xr.Dataset, guess: Arrays, at: tuple[int, int])
 
 
 def _summaries(
-    designs: Sequence[Design], cases: Sequence[summaries.Case], space: Workspace
+    designs: Sequence[SobolDesign], cases: Sequence[summaries.Case], space: Workspace
 ) -> dict[str, pd.DataFrame]:
     """Of one emission year and rule. `cases` has one for each body."""
     experiment, case = designs[0].job.experiment, cases[0]
@@ -133,7 +137,10 @@ def _dataset(tables: Sequence[pd.DataFrame]) -> xr.Dataset:
 
 
 def stored_groups(
-    designs: Sequence[Design], guesses: Sequence[Arrays], groups: Sequence[str], space: Workspace
+    designs: Sequence[SobolDesign],
+    guesses: Sequence[Arrays],
+    groups: Sequence[str],
+    space: Workspace,
 ) -> dict[str, xr.Dataset]:
     """`guesses` has each body's best guess."""
     experiment, responses = designs[0].job.experiment, _responses(designs, space)

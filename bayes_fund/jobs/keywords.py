@@ -33,7 +33,7 @@ ASKED, DRAWING, DAMAGES, WORLD, OWN, OUTPUT, WORKERS = GROUPS = (
 
 
 @dataclass(frozen=True, repr=False)
-class About:
+class Described:
     """What an option is for. `text` names other options by their flags."""
 
     group: str
@@ -57,7 +57,7 @@ YEARS = "The year of emission, from 2019, or a range with both ends, such as 202
 class RecipeKeyword(TypedDict, total=False):
     model: Annotated[
         File | None,
-        About(
+        Described(
             WORLD,
             "NAME|FILE",
             "The recipe, which supplies every option that is not given: posterior (the default), "
@@ -67,14 +67,14 @@ class RecipeKeyword(TypedDict, total=False):
 
 
 class TonneKeywords(TypedDict, total=False):
-    year: Annotated[Years | None, About(ASKED, "YEAR", f"{YEARS} Default: 2025.", True)]
-    gas: Annotated[str | None, About(ASKED, "GAS", f"{GASES} Default: CO2.")]
+    year: Annotated[Years | None, Described(ASKED, "YEAR", f"{YEARS} Default: 2025.", True)]
+    gas: Annotated[str | None, Described(ASKED, "GAS", f"{GASES} Default: CO2.")]
 
 
 class DiscountKeyword(TypedDict, total=False):
     discount: Annotated[
         Names | None,
-        About(
+        Described(
             ASKED,
             "RULE",
             f"How later harm is discounted: {RULES} Default: ramsey:0.01,1, ramsey:0.03,1 and "
@@ -87,7 +87,7 @@ class DiscountKeyword(TypedDict, total=False):
 class BoundKeywords(TypedDict, total=False):
     bound: Annotated[
         float | None,
-        About(
+        Described(
             ASKED,
             "X",
             "Summaries clip each country's cost at ±X US$/tCO2, in a national model. Default: 200, "
@@ -95,13 +95,13 @@ class BoundKeywords(TypedDict, total=False):
             in_python="None lifts the bound.",
         ),
     ]
-    no_bound: Annotated[bool, About(ASKED, "", "Do not clip.")]
+    no_bound: Annotated[bool, Described(ASKED, "", "Do not clip.")]
 
 
 class DamageKeyword(TypedDict, total=False):
     damage: Annotated[
         File | None,
-        About(
+        Described(
             DAMAGES,
             "NAME|DIR",
             "The body of evidence on damages: sectoral (the default), another that `bayes-fund list "
@@ -113,14 +113,16 @@ class DamageKeyword(TypedDict, total=False):
 class TaxKeyword(TypedDict, total=False):
     tax: Annotated[
         Table | None,
-        About(OWN, "FILE", "Carbon prices by country and year, in US$/tCO2.", in_python=AS_FRAME),
+        Described(
+            OWN, "FILE", "Carbon prices by country and year, in US$/tCO2.", in_python=AS_FRAME
+        ),
     ]
 
 
 class ParameterKeywords(TypedDict, total=False):
     set: Annotated[
         Settings | None,
-        About(
+        Described(
             OWN,
             "NAME=VALUE",
             "Fix a parameter, in the unit that `bayes-fund list parameters` shows. NAME.IND=VALUE "
@@ -131,7 +133,7 @@ class ParameterKeywords(TypedDict, total=False):
     ]
     priors: Annotated[
         Priors | None,
-        About(
+        Described(
             OWN,
             "FILE",
             "A TOML file that replaces some priors.",
@@ -142,7 +144,7 @@ class ParameterKeywords(TypedDict, total=False):
 
 Select = Annotated[
     str | Iterable[str] | None,
-    About(
+    Described(
         OWN,
         "COLUMN=VALUE",
         "Keep only these rows of your tables. gdp:COLUMN=VALUE applies to that table alone.",
@@ -156,7 +158,7 @@ class WorldKeywords(ParameterKeywords, total=False):
 
     last_year: Annotated[
         int | None,
-        About(
+        Described(
             ASKED,
             "YEAR",
             "The horizon: the last year whose harm counts. At most 2300, or 3000 for fund39. "
@@ -165,11 +167,11 @@ class WorldKeywords(ParameterKeywords, total=False):
     ]
     price_year: Annotated[
         int | None,
-        About(ASKED, "YEAR", "The year whose US$ are meant, from 1960 to 2025. Default: 2020."),
+        Described(ASKED, "YEAR", "The year whose US$ are meant, from 1960 to 2025. Default: 2020."),
     ]
     study: Annotated[
         Names | None,
-        About(
+        Described(
             DAMAGES,
             "NAME",
             "In sectors2026, take this study in every draw: carleton or bressler, rode or moore, "
@@ -178,12 +180,14 @@ class WorldKeywords(ParameterKeywords, total=False):
         ),
     ]
     ozone: Annotated[
-        bool | None, About(DAMAGES, "", "For methane, add deaths from the ozone that it forms.")
+        bool | None, Described(DAMAGES, "", "For methane, add deaths from the ozone that it forms.")
     ]
-    no_ozone: Annotated[bool, About(DAMAGES, "", "Leave that ozone out, where the recipe has it.")]
+    no_ozone: Annotated[
+        bool, Described(DAMAGES, "", "Leave that ozone out, where the recipe has it.")
+    ]
     income_elasticity: Annotated[
         float | None,
-        About(
+        Described(
             DAMAGES,
             "E",
             "How an aggregate damage function's share of income changes with income. Below 0, the "
@@ -192,11 +196,13 @@ class WorldKeywords(ParameterKeywords, total=False):
     ]
     sectors: Annotated[
         Names | None,
-        About(DAMAGES, "NAME", "Which of your registered sectors to add. Default: all.", flag=None),
+        Described(
+            DAMAGES, "NAME", "Which of your registered sectors to add. Default: all.", flag=None
+        ),
     ]
     scenario: Annotated[
         str | None,
-        About(
+        Described(
             WORLD,
             "NAME",
             "The paths of population and income: ssp1 to ssp5, or convergence. Default: ssp2.",
@@ -204,7 +210,7 @@ class WorldKeywords(ParameterKeywords, total=False):
     ]
     emissions: Annotated[
         str | None,
-        About(
+        Described(
             WORLD,
             "NAME",
             "expected (with the climate policy that experts expect; the default), computed (from "
@@ -214,7 +220,7 @@ class WorldKeywords(ParameterKeywords, total=False):
     ]
     tipping: Annotated[
         Names | None,
-        About(
+        Described(
             WORLD,
             "NAME",
             "The tipping points: permafrost (the default), amazon, hydrates or none.",
@@ -223,7 +229,7 @@ class WorldKeywords(ParameterKeywords, total=False):
     ]
     climate: Annotated[
         File | None,
-        About(
+        Described(
             WORLD,
             "DIR|prior",
             "A result of `calibrate`, or prior to ignore the observations. Default: the shipped fit.",
@@ -231,7 +237,7 @@ class WorldKeywords(ParameterKeywords, total=False):
     ]
     growth: Annotated[
         File | None,
-        About(
+        Described(
             WORLD,
             "DIR|fund",
             "A result of `fit-growth`, or fund for FUND's own errors of growth. Default: the "
@@ -240,7 +246,7 @@ class WorldKeywords(ParameterKeywords, total=False):
     ]
     income_basis: Annotated[
         str | None,
-        About(
+        Described(
             WORLD,
             "NAME",
             "How incomes and results are measured: market (at exchange rates; the default) or ppp "
@@ -249,53 +255,53 @@ class WorldKeywords(ParameterKeywords, total=False):
     ]
     abatement: Annotated[
         str | None,
-        About(WORLD, "NAME", "The cost curve of a tax: models (the default), dice or linear."),
+        Described(WORLD, "NAME", "The cost curve of a tax: models (the default), dice or linear."),
     ]
     population: Annotated[
         Table | None,
-        About(OWN, "FILE", "Paths of population, from CSV or a workbook.", in_python=AS_FRAME),
+        Described(OWN, "FILE", "Paths of population, from CSV or a workbook.", in_python=AS_FRAME),
     ]
     gdp: Annotated[
         Table | None,
-        About(OWN, "FILE", "Paths of real GDP, from CSV or a workbook.", in_python=AS_FRAME),
+        Described(OWN, "FILE", "Paths of real GDP, from CSV or a workbook.", in_python=AS_FRAME),
     ]
     select: Select
 
 
 class OutputKeywords(TypedDict, total=False):
     seed: Annotated[
-        int | None, About(DRAWING, "N", "One seed gives the same draws. Default: 2018.")
+        int | None, Described(DRAWING, "N", "One seed gives the same draws. Default: 2018.")
     ]
     out: Annotated[
         File | None,
-        About(
+        Described(
             OUTPUT,
             "DIR",
             "Where to write the result. The command's default is a new folder under results/.",
             in_python="Without it, nothing is kept on disk.",
         ),
     ]
-    force: Annotated[bool, About(OUTPUT, "", "Replace a result that is already there.")]
-    no_report: Annotated[bool, About(OUTPUT, "", "Do not write report.html.")]
-    title: Annotated[str | None, About(OUTPUT, "TEXT", "The report's title.")]
-    quiet: Annotated[bool, About(OUTPUT, "", "Show no progress or notes. Warnings still show.")]
+    force: Annotated[bool, Described(OUTPUT, "", "Replace a result that is already there.")]
+    no_report: Annotated[bool, Described(OUTPUT, "", "Do not write report.html.")]
+    title: Annotated[str | None, Described(OUTPUT, "TEXT", "The report's title.")]
+    quiet: Annotated[bool, Described(OUTPUT, "", "Show no progress or notes. Warnings still show.")]
 
 
 class WorkersKeyword(TypedDict, total=False):
-    workers: Annotated[int | None, About(WORKERS, "N", "How many cores to use. Default: all.")]
+    workers: Annotated[int | None, Described(WORKERS, "N", "How many cores to use. Default: all.")]
 
 
 class DrawsKeyword(TypedDict, total=False):
     draws: Annotated[
         int | None,
-        About(DRAWING, "N", "How many times to draw the uncertain parameters. Default: 1000."),
+        Described(DRAWING, "N", "How many times to draw the uncertain parameters. Default: 1000."),
     ]
 
 
 class BestGuessKeyword(TypedDict, total=False):
     best_guess: Annotated[
         bool,
-        About(
+        Described(
             DRAWING, "", "Run once, with every parameter at its best guess. That is not the mean."
         ),
     ]
@@ -304,13 +310,15 @@ class BestGuessKeyword(TypedDict, total=False):
 class SimulationKeywords(WorldKeywords, OutputKeywords, WorkersKeyword, total=False):
     sampling: Annotated[
         str | None,
-        About(DRAWING, "NAME", "sobol (evenly spread draws; the default) or random (independent)."),
+        Described(
+            DRAWING, "NAME", "sobol (evenly spread draws; the default) or random (independent)."
+        ),
     ]
-    rffsp: Annotated[File | None, About(OWN, "DIR", "A folder of RFF-SP trajectories.")]
-    scheduler: Annotated[str | None, About(WORKERS, "ADDRESS", "Run on this Dask cluster.")]
+    rffsp: Annotated[File | None, Described(OWN, "DIR", "A folder of RFF-SP trajectories.")]
+    scheduler: Annotated[str | None, Described(WORKERS, "ADDRESS", "Run on this Dask cluster.")]
     batch_size: Annotated[
         int | None,
-        About(
+        Described(
             WORKERS,
             "N",
             "How many draws are saved at a time, rounded up to a multiple of 32. Default: 64.",
@@ -334,7 +342,7 @@ class ModelKeywords(
 class RunKeywords(ModelKeywords, CostKeywords, BestGuessKeyword, total=False):
     precision: Annotated[
         float | None,
-        About(
+        Described(
             DRAWING,
             "X",
             "Draw until the world's Monte Carlo error is at most this share of its mean, such as "
@@ -342,7 +350,7 @@ class RunKeywords(ModelKeywords, CostKeywords, BestGuessKeyword, total=False):
         ),
     ]
     no_sector_draws: Annotated[
-        bool, About(OUTPUT, "", "Keep the summary by sector, but not its draws.")
+        bool, Described(OUTPUT, "", "Keep the summary by sector, but not its draws.")
     ]
 
 
@@ -367,11 +375,13 @@ class AppraiseKeywords(
 
 
 class AtlasKeywords(RecipeKeyword, CostKeywords, total=False):
-    gas: Annotated[Names | None, About(ASKED, "GAS", f"{GASES} Default: the first three.", True)]
-    year: Annotated[Years | None, About(ASKED, "YEAR", f"{YEARS} That is the default.", True)]
+    gas: Annotated[
+        Names | None, Described(ASKED, "GAS", f"{GASES} Default: the first three.", True)
+    ]
+    year: Annotated[Years | None, Described(ASKED, "YEAR", f"{YEARS} That is the default.", True)]
     discount: Annotated[
         Names | None,
-        About(
+        Described(
             ASKED,
             "RULE",
             f"How later harm is discounted: {RULES} Default: 15 Ramsey rules, EPA's three, and "
@@ -386,15 +396,19 @@ class PricesKeywords(
 ):
     discount: Annotated[
         Names | None,
-        About(ASKED, "RULE", "One rule of discounting. Default: ramsey:0.01,1,world.", once=True),
+        Described(
+            ASKED, "RULE", "One rule of discounting. Default: ramsey:0.01,1,world.", once=True
+        ),
     ]
-    draws: Annotated[int | None, About(DRAWING, "N", "Draws in each pass. Default: 256.")]
+    draws: Annotated[int | None, Described(DRAWING, "N", "Draws in each pass. Default: 256.")]
 
 
 class FitKeywords(OutputKeywords, total=False):
-    draws: Annotated[int | None, About(DRAWING, "N", "Draws in each chain. Default: 1000.")]
-    tune: Annotated[int | None, About(DRAWING, "N", "Tuning steps in each chain. Default: 1000.")]
-    chains: Annotated[int | None, About(DRAWING, "N", "How many chains to run. Default: 4.")]
+    draws: Annotated[int | None, Described(DRAWING, "N", "Draws in each chain. Default: 1000.")]
+    tune: Annotated[
+        int | None, Described(DRAWING, "N", "Tuning steps in each chain. Default: 1000.")
+    ]
+    chains: Annotated[int | None, Described(DRAWING, "N", "How many chains to run. Default: 4.")]
 
 
 class FitGrowthKeywords(ParameterKeywords, FitKeywords):
@@ -404,7 +418,9 @@ class FitGrowthKeywords(ParameterKeywords, FitKeywords):
 class CalibrateKeywords(ParameterKeywords, FitKeywords, total=False):
     model: Annotated[
         str | None,
-        About(WORLD, "NAME", "posterior (the default), or posterior_v1 for the climate of 0.1.0."),
+        Described(
+            WORLD, "NAME", "posterior (the default), or posterior_v1 for the climate of 0.1.0."
+        ),
     ]
 
 
@@ -416,11 +432,11 @@ class ReproduceKeywords(DrawsKeyword, OutputKeywords, WorkersKeyword):
 
 Bodies = Annotated[
     File | Sequence[File] | None,
-    About(DAMAGES, "NAME|DIR", "Use this body of evidence. Default: the recipe's pool.", True),
+    Described(DAMAGES, "NAME|DIR", "Use this body of evidence. Default: the recipe's pool.", True),
 ]
 DecomposedBodies = Annotated[
     File | Sequence[File] | None,
-    About(
+    Described(
         DAMAGES,
         "NAME|DIR",
         "A body of evidence. With several, the choice among them is one more group. Default: "
@@ -430,7 +446,7 @@ DecomposedBodies = Annotated[
 ]
 Weight = Annotated[
     Weights | None,
-    About(
+    Described(
         DAMAGES,
         "NAME=W",
         "A body's relative weight. One that is not named counts 1.",
@@ -438,10 +454,12 @@ Weight = Annotated[
         'It may be a dict, such as {"burke": 0.5}.',
     ),
 ]
-BaseYear = Annotated[int | None, About(ASKED, "YEAR", "The year to discount to. Default: 2025.")]
+BaseYear = Annotated[
+    int | None, Described(ASKED, "YEAR", "The year to discount to. Default: 2025.")
+]
 Coalition = Annotated[
     str | Iterable[str] | Mapping[str, Iterable[str]] | None,
-    About(
+    Described(
         ASKED,
         "GROUP",
         "Countries that set one price: EU27, or Club=EU27,USA,CHN. All others act alone.",
@@ -449,11 +467,11 @@ Coalition = Annotated[
     ),
 ]
 Stability = Annotated[
-    bool, About(ASKED, "", "Find whether each member of a coalition gains by leaving.")
+    bool, Described(ASKED, "", "Find whether each member of a coalition gains by leaving.")
 ]
 Weighted = Annotated[
     bool,
-    About(
+    Described(
         ASKED,
         "",
         "Weigh draws by their discounted emissions, which makes each price its coalition's best "
@@ -462,7 +480,7 @@ Weighted = Annotated[
 ]
 Estimates = Annotated[
     Table,
-    About(
+    Described(
         OWN,
         "NAME|FILE",
         "The estimates of loss (% of GDP) by warming (°C): tol2019 (the default), tol2024, "
@@ -472,11 +490,11 @@ Estimates = Annotated[
 ]
 Likelihood = Annotated[
     Literal["normal", "student_t"],
-    About(DAMAGES, "NAME", "How estimates scatter: normal (the default) or student_t."),
+    Described(DAMAGES, "NAME", "How estimates scatter: normal (the default) or student_t."),
 ]
 Pooling = Annotated[
     Literal["none", "study"],
-    About(
+    Described(
         DAMAGES,
         "NAME",
         "none (the default), or study: a study's estimates share an error, and "
@@ -484,5 +502,5 @@ Pooling = Annotated[
     ),
 ]
 Forms = Annotated[
-    Iterable[str], About(DAMAGES, "NAME", "Fit this form. Default: all.", True, flag="--form")
+    Iterable[str], Described(DAMAGES, "NAME", "Fit this form. Default: all.", True, flag="--form")
 ]

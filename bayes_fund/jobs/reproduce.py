@@ -35,8 +35,9 @@ def reproduce(**keywords: Unpack[ReproduceKeywords]) -> Reproduction:
     >>> claims = found.table("claims")
     """
     how, given = Execution.split(keywords)
-    for key in set(given) - {"draws", "seed", "title"}:
-        raise unknown("option", key, ["draws", "seed", "title", *Execution.model_fields])
+    foreign = sorted(set(given) - {"draws", "seed", "title"})
+    if foreign:
+        raise unknown("option", foreign[0], ["draws", "seed", "title", *Execution.model_fields])
     options = prepare({"model": "fund39n", **given}).options
     shared: dict[str, Any] = {"draws": options.draws, "seed": options.seed}
 

@@ -66,7 +66,9 @@ def _context(result: AppraisalTables) -> dict[str, Any]:
     worlds = with_supported_digits(question_text.scaled(views.select(rows, code=WORLD), by))
     per, prefix = _national_scale(result)
     rows = with_supported_digits(question_text.scaled(rows, per))
-    shown = ["best_guess", *["mean", "mcse", "q05", "q95"] * result._sampled]
+    shown = ["best_guess"]
+    if result._sampled:
+        shown += ["mean", "mcse", "q05", "q95"]
     headings = ["Best guess", "Mean", "±", "5%", "95%"][: len(shown)]
     cases = [
         bar_charts.case(

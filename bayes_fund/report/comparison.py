@@ -24,8 +24,9 @@ from bayes_fund.storage.stored import described
 def _case(result: ComparisonTables, year: int | None, discount: str | None) -> dict[str, Any]:
     usual = result._headline
     case = {"year": year or usual["year"], "discount": discount or usual["discount"]}
-    for key in (key for key, x in case.items() if x not in result._labels[key]):
-        raise unknown(key, case[key], map(str, result._labels[key]))
+    for key, label in case.items():
+        if label not in result._labels[key]:
+            raise unknown(key, label, map(str, result._labels[key]))
     return case
 
 
@@ -82,7 +83,9 @@ def _page_case(
     by_place: dict[Any, list[Any]] = {code: [] for code in ends.code}
     for row in steps.itertuples():
         by_place[row.code].append(row)
-    shown = ["a", "b", "difference", *["mcse"] * result._sampled]
+    shown = ["a", "b", "difference"]
+    if result._sampled:
+        shown.append("mcse")
     return bar_charts.case(
         at | {"words": described(result.tree, "rules")[at["discount"]]},
         ends,
@@ -97,7 +100,9 @@ def _context(result: ComparisonTables) -> dict[str, Any]:
     ends, steps = _shown(tables, code=WORLD, **headline)
     cases = [{"year": x, "discount": y} for x, y in product(*result._labels.values())]
     shown = sorted(cases, key=lambda at: at != headline)[: bar_charts.MOST_CASES]
-    headings = ["A", "B", "B less A", *["±"] * result._sampled]
+    headings = ["A", "B", "B less A"]
+    if result._sampled:
+        headings.append("±")
     a, b = (wording.setting(result._stages[k]["config"]) for k in (0, -1))
     return {
         "names": [

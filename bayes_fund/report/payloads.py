@@ -72,7 +72,9 @@ def run_payload(result: RunTables) -> dict[str, Any]:
     for case in data["cases"]:
         at = {"year": case["year"], "discount": case["discount"]}
         rows = views.select(summary, **at)
-        case |= {name: _numbers(rows[name]) for name in RUN_COLUMNS + ["heavy_tail"] * sampled}
+        case |= {name: _numbers(rows[name]) for name in RUN_COLUMNS}
+        if sampled:
+            case["heavy_tail"] = _numbers(rows["heavy_tail"])
         sectors = views.select(result._sector_summary, **at)
         case["sectors"] = _by_place(sectors, ["mean", "mcse", "best_guess"], len(rows))
         case["edges"] = {

@@ -41,18 +41,14 @@ def costs(result: RunTables, rows: pd.DataFrame, certainty_equivalent: bool = Fa
 
 
 def liabilities(result: RunTables, rows: pd.DataFrame) -> str:
-    money = ["best_guess"] + ["mean", "mcse", "q05", "q95"] * (not result.config["best_guess"])
+    sampled = not result.config["best_guess"]
+    money = ["best_guess", "mean", "mcse", "q05", "q95"] if sampled else ["best_guess"]
     shown = rows.assign(
         emissions_mt=rows.emissions / 1e6, **{name: rows[name] / 1e9 for name in [*money, "mcse"]}
     )
-    columns = [
-        "name",
-        "year",
-        "discount",
-        "emissions_mt",
-        *money,
-        *["prob_positive"] * (len(money) > 1),
-    ]
+    columns = ["name", "year", "discount", "emissions_mt", *money]
+    if sampled:
+        columns.append("prob_positive")
     title = f"Net liability for one year's {result.config['gas']}, in billion {rows.unit.iloc[0]}."
     title += f" A positive figure owes.\n{liability.about_rules(rows.discount.unique())}"
     return f"{title}\n\n{aligned(with_supported_digits(shown)[columns])}"

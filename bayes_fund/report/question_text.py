@@ -31,7 +31,8 @@ def scaled(rows: pd.DataFrame, by: float) -> pd.DataFrame:
 
 def _figures(result: SeveralRuns, rows: pd.DataFrame, *labels: str) -> str:
     shown = [*labels, *(MONEY if result._sampled else MONEY[:1])]
-    shown += ["n_failed"] * bool(rows.n_failed.any())
+    if rows.n_failed.any():
+        shown.append("n_failed")
     return aligned(with_supported_digits(rows)[shown])
 
 
@@ -76,7 +77,8 @@ def differences(rows: pd.DataFrame) -> pd.DataFrame:
 def comparison(result: ComparisonTables, rows: pd.DataFrame) -> str:
     a, b = result._names
     shown = ["name", "year", "discount", "a", "b", "difference"]
-    shown += ["mcse", "independent_mcse"] * result._sampled
+    if result._sampled:
+        shown += ["mcse", "independent_mcse"]
     what = "Mean social cost" if result._sampled else "Best guess of the social cost"
     title = f"{what} in {result.unit}: a is {a}, and b is {b}"
     for side, stage in (("a", result._stages[0]), ("b", result._stages[-1])):
@@ -91,7 +93,10 @@ def bridge(result: ComparisonTables, rows: pd.DataFrame) -> str:
         return "Nothing that decides the numbers differs between a and b.\n"
     case = result._headline
     rows = with_supported_digits(rows.merge(pd.DataFrame([case])), ["change"])
-    table = aligned(rows[["name", "step", "change", *["mcse"] * result._sampled]])
+    shown = ["name", "step", "change"]
+    if result._sampled:
+        shown.append("mcse")
+    table = aligned(rows[shown])
     changes = "".join(f"{x['step']} moves {x['changes']}\n" for x in result._stages[1:])
     return f"From a to b ({case['year']}, {case['discount']}). {ORDER}\n\n{table}\n{changes}"
 

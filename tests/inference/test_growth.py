@@ -15,7 +15,7 @@ from bayes_fund.dynamics.economy import deviations
 from bayes_fund.inference import sampling
 from bayes_fund.inference.growth import fit, model
 from bayes_fund.inference.growth.paths import computed, named
-from bayes_fund.inference.growth.record import Record
+from bayes_fund.inference.growth.record import GrowthRecord
 from bayes_fund.inputs.experiment import prepare
 from bayes_fund.inputs.growth import GROWTH_POSTERIOR
 from bayes_fund.readers.places import countries
@@ -53,7 +53,7 @@ def test_a_countrys_likelihood_is_a_multivariate_t_over_its_own_periods(code):
     values |= {"rich_ratio": 0.4, "convergence": 0.5, "frontier_pull": 0.7}
     values |= {"of_world": world, "of_regions": regions}
     p = named({f"growth_{name}": x for name, x in values.items()})
-    ours = computed(model.log_likelihood(p, "growth", Record.until(2018, RECORD)))()[at]
+    ours = computed(model.log_likelihood(p, "growth", GrowthRecord.until(2018, RECORD)))()[at]
 
     rows = RECORD[(RECORD.code == code) & (RECORD.end <= 2018)].iloc[::-1]
     gap, start, end = (rows[name].to_numpy(float) for name in ("gap", "start", "end"))

@@ -65,7 +65,7 @@ class Burke(Regression):
             f"Permanent effects on growth stop growing in {LAST_GROWING_YEAR}, so they count for "
             "little in the cost of a tonne emitted near that year, and for nothing after it."
         )
-        return [text] * late
+        return [text] if late else []
 
     def _coefficients(self, p: Named) -> list[Tensor]:
         """Of temperature and of its square."""

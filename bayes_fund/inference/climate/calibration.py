@@ -38,9 +38,10 @@ def climate_for(options: CalibrationOptions) -> tuple[str, list[str]]:
 def parameters_for(options: CalibrationOptions) -> Parameters:
     parameters = climate_model.calibrated_parameters(climate_for(options)[0])
     given = {*options.priors, *(target.partition("[")[0] for target in options.set)}
-    for name in given - set(parameters):
+    foreign = sorted(given - set(parameters))
+    if foreign:
         raise InputError(
-            f"'{name}' is not part of the calibrated climate. Give it to `run` instead."
+            f"'{foreign[0]}' is not part of the calibrated climate. Give it to `run` instead."
         )
     return priors.with_settings(
         priors.with_priors(parameters, options.priors), options.set, countries()

@@ -36,7 +36,7 @@ from bayes_fund.inputs.scenarios import BASE_YEAR, Arrays
 FIRST_YEAR = 1751
 ICE, ICE_PERIOD = ("glaciers", "greenland", "antarctica"), 6
 
-type Shapes = tuple[tuple[str, tuple[int, ...]], ...]
+type NamedShapes = tuple[tuple[str, tuple[int, ...]], ...]
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def observables(model: str, p: Tensors, drivers: Tensors, shape: tuple[int, ...]
 
 
 @lru_cache(maxsize=4)
-def _compiled(model: str, of_values: Shapes, of_drivers: Shapes) -> Callable[..., Any]:
+def _compiled(model: str, of_values: NamedShapes, of_drivers: NamedShapes) -> Callable[..., Any]:
     p, drivers = (
         {name: pt.tensor(shape=shape, dtype="float64") for name, shape in shapes}
         for shapes in (of_values, of_drivers)

@@ -14,7 +14,7 @@ from bayes_fund.dynamics.economy import deviations
 from bayes_fund.errors import InputError
 from bayes_fund.inference import sampling
 from bayes_fund.inference.growth import forecast, model, paths
-from bayes_fund.inference.growth.record import Record
+from bayes_fund.inference.growth.record import GrowthRecord
 from bayes_fund.inputs import priors, scenarios
 from bayes_fund.inputs.growth import GROUPS
 from bayes_fund.inputs.options import Whole
@@ -36,8 +36,11 @@ class GrowthOptions(sampling.Sampling):
 def parameters_for(options: GrowthOptions) -> Parameters:
     parameters = {name: p for name, p in priors.declared().items() if p.topic == "growth_fit"}
     changed = {*options.priors, *(target.partition("[")[0] for target in options.set)}
-    for name in sorted(changed - set(parameters)):
-        raise InputError(f"'{name}' is not part of the fit of growth. Give it to `run` instead.")
+    foreign = sorted(changed - set(parameters))
+    if foreign:
+        raise InputError(
+            f"'{foreign[0]}' is not part of the fit of growth. Give it to `run` instead."
+        )
     parameters = priors.with_priors(parameters, options.priors)
     parameters = priors.with_settings(parameters, options.set, countries())
     for name in (name for name in parameters if name.endswith(("_memory", "_tail", "_ratio"))):
@@ -58,7 +61,7 @@ def input_hashes(parameters: Parameters, rows: pd.DataFrame) -> dict[str, str]:
 
 def sampled(
     parameters: Parameters,
-    record: Record,
+    record: GrowthRecord,
     subjects: Sequence[str],
     how: sampling.Sampling,
     progress: bool = False,
@@ -75,7 +78,7 @@ def sampled(
     return groups, values | fixed
 
 
-def _shapes(values: Arrays, scalars: Arrays, record: Record) -> dict[str, xr.DataArray]:
+def _shapes(values: Arrays, scalars: Arrays, record: GrowthRecord) -> dict[str, xr.DataArray]:
     medians = {name: float(np.median(x)) for name, x in scalars.items()}
     return {
         **{f"{x}_{at}_loadings": paths.loadings(medians, x, at) for x, at in deviations.COMPONENTS},
@@ -108,7 +111,7 @@ def _implied(scalars: Arrays, shapes: dict[str, xr.DataArray], like: xr.Dataset,
 
 def fit(options: GrowthOptions, progress: bool, **described: Any) -> xr.DataTree:
     rows, parameters = table("growth_record"), parameters_for(options)
-    record, early = (Record.until(year, rows) for year in (BASE_YEAR, EARLY_END))
+    record, early = (GrowthRecord.until(year, rows) for year in (BASE_YEAR, EARLY_END))
     groups, values = sampled(parameters, record, list(GROUPS), options, progress)
     early_groups, early_values = sampled(parameters, early, ["growth"], options, progress)
     figures, early_figures = sampling.convergence(groups), sampling.convergence(early_groups)

@@ -12,7 +12,7 @@ from bayes_fund.dynamics.economy import deviations
 from bayes_fund.dynamics.graph import Named
 from bayes_fund.inference.growth import model
 from bayes_fund.inference.growth.paths import computed, named
-from bayes_fund.inference.growth.record import Record
+from bayes_fund.inference.growth.record import GrowthRecord
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import countries
 
@@ -35,13 +35,13 @@ def _volatility(values: Arrays, surprises: np.ndarray, periods: np.ndarray | int
     return np.asarray(np.sqrt(past.mean(axis=0)) ** VOLATILITY_KEPT)
 
 
-def _own(values: Arrays, record: Record) -> tuple[np.ndarray, np.ndarray]:
+def _own(values: Arrays, record: GrowthRecord) -> tuple[np.ndarray, np.ndarray]:
     """Each country's surprises by draw and period, and its volatility."""
     own = computed(model.surprises(_by_draw(values), "growth", record)[0])()
     return own, _volatility(values, own, record.seen["growth"].sum(axis=1))
 
 
-def _regional(values: Arrays, record: Record) -> tuple[np.ndarray, np.ndarray]:
+def _regional(values: Arrays, record: GrowthRecord) -> tuple[np.ndarray, np.ndarray]:
     """Likewise for each region."""
     root = computed(model.root(_by_draw(values), "growth", "national", record.start, record.end))()
     root *= values["growth_regional_ratio"][:, None, None]
@@ -49,7 +49,7 @@ def _regional(values: Arrays, record: Record) -> tuple[np.ndarray, np.ndarray]:
     return surprises, _volatility(values, surprises, len(record.start))
 
 
-def volatilities(values: Arrays, record: Record) -> dict[str, xr.DataArray]:
+def volatilities(values: Arrays, record: GrowthRecord) -> dict[str, xr.DataArray]:
     """How much more erratic each country, and its region, is expected to be than a typical one."""
     by_country = {
         "growth_volatility": _own(values, record)[1],
@@ -59,7 +59,11 @@ def volatilities(values: Arrays, record: Record) -> dict[str, xr.DataArray]:
 
 
 def _components(
-    values: Arrays, record: Record, start: np.ndarray, end: np.ndarray, rng: np.random.Generator
+    values: Arrays,
+    record: GrowthRecord,
+    start: np.ndarray,
+    end: np.ndarray,
+    rng: np.random.Generator,
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Paths of the world's growth and a poor country's own in later periods, given the record's."""
     p, past = _by_draw(values), len(record.start)
@@ -87,7 +91,7 @@ def _components(
         yield mean + world, regional[:, countries().region_index] + own
 
 
-def forecast(values: Arrays, record: Record, later: pd.DataFrame, seed: int) -> pd.DataFrame:
+def forecast(values: Arrays, record: GrowthRecord, later: pd.DataFrame, seed: int) -> pd.DataFrame:
     """Quantiles of mean growth over the periods in `later`, for the countries that have them all."""
     periods = later.groupby("start").end.first()
     start, end = periods.index.to_numpy(float), periods.to_numpy(float)

@@ -15,7 +15,7 @@ import pytensor.tensor as pt
 
 from bayes_fund.dynamics.economy import deviations
 from bayes_fund.dynamics.graph import Named, Tensor, number
-from bayes_fund.inference.growth.record import Record
+from bayes_fund.inference.growth.record import GrowthRecord
 from bayes_fund.inference.variables import random_variable
 from bayes_fund.inputs.priors import Parameters
 from bayes_fund.readers.places import REGIONS, countries
@@ -29,7 +29,7 @@ def root(p: Named, subject: str, level: str, start: np.ndarray, end: np.ndarray)
     return pt.linalg.cholesky(deviations.covariance(p, subject, level, start, end))
 
 
-def surprises(p: Named, subject: str, record: Record) -> tuple[Tensor, Tensor]:
+def surprises(p: Named, subject: str, record: GrowthRecord) -> tuple[Tensor, Tensor]:
     """Each country's own independent surprises by period, and the log of their units."""
     if subject == "growth":
         unexplained = record.income - deviations.convergence(p, record.gap)
@@ -45,7 +45,7 @@ def surprises(p: Named, subject: str, record: Record) -> tuple[Tensor, Tensor]:
     return record.seen[subject] * own, record.seen[subject] * units
 
 
-def log_likelihood(p: Named, subject: str, record: Record) -> Tensor:
+def log_likelihood(p: Named, subject: str, record: GrowthRecord) -> Tensor:
     """By country."""
     own, units = surprises(p, subject, record)
     tail, count = getattr(p, f"{subject}_tail"), record.seen[subject].sum(axis=1)
@@ -54,7 +54,7 @@ def log_likelihood(p: Named, subject: str, record: Record) -> Tensor:
     return constant - units.sum(axis=1) - (tail + count) / 2 * pt.log1p((own**2).sum(axis=1) / tail)
 
 
-def growth_model(parameters: Parameters, record: Record, subjects: Sequence[str]) -> pm.Model:
+def growth_model(parameters: Parameters, record: GrowthRecord, subjects: Sequence[str]) -> pm.Model:
     coords = {"period": record.start.astype(int), "region": list(REGIONS)}
     with pm.Model(coords=coords) as model:
         values = {

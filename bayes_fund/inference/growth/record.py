@@ -11,7 +11,7 @@ MAJOR_SHARE = 0.5  # % of the world's CO2. Some thirty countries pass it, and em
 
 
 @dataclass(frozen=True)
-class Record:
+class GrowthRecord:
     """Periods run backwards from the latest, so that a late starter's gaps all come last."""
 
     start: np.ndarray
@@ -23,7 +23,7 @@ class Record:
     seen: dict[str, np.ndarray]  # by subject: the unbroken run of periods up to the latest
 
     @classmethod
-    def until(cls, year: int, rows: pd.DataFrame) -> "Record":
+    def until(cls, year: int, rows: pd.DataFrame) -> "GrowthRecord":
         """From rows in the layout of `data/growth_record.csv`."""
         rows = rows[rows.end <= year]
         periods = rows.groupby("start").end.first().iloc[::-1]
