@@ -1,4 +1,4 @@
-"""Speed and memory: python -m benchmarks.speed [commands] [engine] [memory]
+"""Speed: python -m benchmarks.speed [commands] [engine]
 
 What is compared is measured in turn, in one run, and each ratio is printed beside its aim.
 """
@@ -49,19 +49,6 @@ AIMS_OF_DRAWS = (
     ("sectors2026", "posterior", 1.0),
 )
 AIM_OF_FILE = 80  # MB
-# Each command with few draws, and with many.
-GROWING = {
-    "run": (1000, 10000),
-    "evidence --damage howard_sterner --damage burke --last-year 2100 --year 2020:2052": (
-        512,
-        2048,
-    ),
-    "appraise three.csv --damage hope": (1000, 10000),
-    "compare posterior_v2 posterior --damage hope": (500, 2000),
-    "decompose --damage hope": (500, 2000),
-    "prices --damage hope": (250, 1000),
-    "atlas --damage hope --gas CO2": (500, 2000),
-}
 
 
 class Measured(NamedTuple):
@@ -111,13 +98,6 @@ def commands() -> None:
     print(f"The default's result.nc: {found['default run'].file_mb:.0f} MB (aim {AIM_OF_FILE})")
 
 
-def memory() -> None:
-    for line, counts in GROWING.items():
-        measured(f"{line} --draws 16 --no-report")  # compiling would count towards the peak
-        peaks = (f"{measured(f'{line} --draws {n}').peak_mb:.0f} MB for {n:,}" for n in counts)
-        print(f"{line}: {', '.join(peaks)} draws", flush=True)
-
-
 def engine() -> None:
     # Imported here to keep this process small while it measures the commands' memory.
     from bayes_fund.dynamics.damages import BODIES
@@ -145,6 +125,6 @@ def engine() -> None:
 
 if __name__ == "__main__":
     # The commands go first: a child's peak memory counts its parent's.
-    for part in (commands, memory, engine):
+    for part in (commands, engine):
         if part.__name__ in (sys.argv[1:] or ("commands", "engine")):
             part()

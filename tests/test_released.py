@@ -20,7 +20,8 @@ DRAWS = json.loads((STORED / "draws_0.1.0.json").read_text())
 DRAWS_OF_0_2_0 = json.loads((STORED / "draws_0.2.0.json").read_text())
 KINDS_BY_FORMAT = {
     1: ["run", "decomposition", "damage_fit", "calibration", "reproduction"],
-    2: list(COMMANDS),
+    2: [kind for kind in COMMANDS if kind != "atlas"],
+    3: list(COMMANDS),
 }
 OPTIONS_OF_FORMAT_1 = [
     "model",

@@ -1,4 +1,4 @@
-"""The publishers' layouts. A new one is a file here, and a line in `LAYOUTS`."""
+"""The layouts in which publishers give population and GDP, a file for each."""
 
 from bayes_fund.errors import InputError
 from bayes_fund.readers.labels import columns, headers
