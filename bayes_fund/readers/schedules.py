@@ -19,7 +19,9 @@ EXPECTED = "the columns year, gas and tonnes, or a column for each gas or for ea
 ADVICE = (
     "Give yearly amounts of CO2, CH4, N2O or SF6 in t, kt, Mt or Gt, as in a column 'CO2 (Mt)'."
 )
-AVOIDED = re.compile(r"\b(reductions?|cuts?|savings?|saved|avoided|abated|abatement|removals?)\b")
+AVOIDED = re.compile(
+    r"\b(reductions?|cuts?|savings?|saved|avoided|abated|abatement|removals?|uptake|sequest\w+)\b"
+)
 AMOUNT = re.compile(rf"\b(amounts?|emissions?|values?|quantity|changes?)\b|{AVOIDED.pattern}")
 SUBSTANCES = (*GASES, "other gas", "basket", "equivalent", "element")
 PER_ELEMENT = {("CO2", "c"): 44 / 12, ("CH4", "c"): 16 / 12, ("N2O", "n"): 44 / 28}
@@ -91,10 +93,9 @@ def _read(unit: StatedUnit) -> Reading | None:
         gases.add("CO2")
     key = min(gases) if len(gases) == 1 else overlaps.BASKET
     gas = "CO2" if is_equivalent else key
-    if gas not in GASES:
-        unit.fault = (
-            unit.fault or f"the gas is given as {' and '.join(sorted(gases)) or 'nothing'}."
-        )
+    if gas not in GASES and not unit.fault:
+        unit.fault = f"the gas is given as {' and '.join(sorted(gases)) or 'nothing'}"
+        unit.fault += f" in {unit.names[0]}." if unit.names and not gases else "."
     if elements:
         tonnes *= PER_ELEMENT.get((gas, words(elements[0].text).removeprefix("as ")[0]), 0)
         if not tonnes:

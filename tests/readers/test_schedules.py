@@ -32,11 +32,17 @@ def read(tmp_path, text, *select):
         ("year,gas,tonnes|2030,Carbon dioxide (CO2),3", "CO2", 3),
         ("year,Emissions (MtCO2)|2030,3", "CO2", 3e6),
         ("gas,unit,2030|CH4,Gg,3", "CH4", 3e3),
+        ("; UNITS:,Tg CH4 year-1,|Date,CH4_emissions,|2030,3,", "CH4", 3e6),
         ("Variable,Unit,2030|Emissions CO2,Mt CO2/yr,3", "CO2", 3e6),
     ],
 )
 def test_layouts_and_units(tmp_path, text, gas, tonnes):
     assert read(tmp_path, text) == ({gas: {2030: pytest.approx(tonnes)}}, "")
+
+
+def test_a_row_of_units_above_the_header_gives_each_column_its_own(tmp_path):
+    schedule, doubts = read(tmp_path, "Unit,Mt,kt|year,CO2,CH4|2030,1,2")
+    assert (schedule, doubts) == ({"CO2": {2030: 1e6}, "CH4": {2030: 2e3}}, "")
 
 
 def test_a_column_for_each_gas(tmp_path):

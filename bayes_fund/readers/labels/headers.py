@@ -28,7 +28,7 @@ NAME_COLUMNS = _keys(
 )
 YEAR_COLUMNS = _keys(
     "year|time period|time|date|years|yr|year s|period|annee|ano|anno|jahr|jaar|год|年份|"
-    "reference date as of 1 july|time code"
+    "reference date as of 1 july|time code|emission year"
 )
 GAS_COLUMNS = _keys("gas|gases|ghg|greenhouse gas|pollutant|species|substance")
 NAMING_COLUMNS = GAS_COLUMNS + _keys(
@@ -57,7 +57,7 @@ HEADERS = {
 # In a table of prices or emissions. A column of units or gases is also known by what it holds.
 ENTRY_HEADERS = {
     Role.UNIT: r"((emissions?|price|measurement|reporting) )?units?( .*)?|uom|.*\bcurrency.*|unite|"
-    r"unidade?|einheit|multiplier|powercode|(price|dollar|price base|base) ?(year|per)|price bas[ei]s?",
+    r"unidade?|einheit|multiplier|powercode|(price ?base|price|dollar|base) ?(year|per)|price bas[ei]s?",
     Role.SCENARIO: r".*\b(scenario|alternative|option|case|variant|model|pathway|ssp|rcp|storyline|"
     r"percentile|quantile|data source|dataset|szenario|escenario)s?\b.*",
     Role.NAME: "|".join(NAMING_COLUMNS),

@@ -38,9 +38,8 @@ def _role(plan: TablePlan, column: int) -> Role | None:
         return Role.PART
     if role in (Role.NAME, Role.UNIT, Role.SCENARIO) or not held:
         return role
-    if _has_numbers(
-        plan, column
-    ):  # numbers that repeat tell series apart; others measure something
+    # Numbers that repeat tell series apart; others measure something.
+    if _has_numbers(plan, column):
         repeats = plan.year is not None and 2 * len(held) <= len(plan.grid.cells)
         return Role.ASIDE if repeats and role is None else role
     if 2 * sum(is_unit(x) for x in held) >= len(held) and plan.grid.keys[column] != "state":
@@ -61,9 +60,11 @@ def _is_entry(plan: TablePlan, row: list[str]) -> bool:
 
 
 def _with_upper_header(grid: Grid) -> Grid:
-    """A row just above the header that begins after the first column belongs to the headers."""
+    """A row of units or of groups of columns, just above the header, belongs to the headers."""
     above, header = grid.titles[-1] if grid.titles else [], list(grid.header)
     first = next(k for k, name in enumerate(header) if name)
+    if sum(map(bool, above)) > 2 and _by_header(words(above[0])) == Role.UNIT:
+        above = ["", *above[1:]]
     is_title = not any(above) or any(above[: first + 1]) or max(map(len, above)) > LONGEST_HEADER
     if is_title or any(map(headers.year_in, header)):
         return grid
