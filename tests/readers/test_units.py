@@ -175,7 +175,7 @@ def test_what_is_no_price_of_a_tonne_is_quoted(tmp_path, text, word):
         ("year,price_eur,price_usd\n2030,4,5", 5, None),
         ("Prices 2025-2050 (2015 US$ per tonne of carbon)\nyear,price\n2030,44", 12, 2015),
         ("Price year,2015\nyear,price\n2030,5", 5, 2015),
-        ("year,price,PriceBaseYear\n2030,5,2015", 5, 2015),
+        ("year,price,PriceBaseYear\n2030,5,2015.0", 5, 2015),
         ("Converted from EUR under Current Policies\nyear,price (US$/t)\n2030,5", 5, None),
     ],
 )

@@ -96,7 +96,8 @@ def _phrase(phrase: str, role: Role, in_brackets: bool) -> list[Term]:
 
 @lru_cache(maxsize=2**14)
 def terms_of(text: str, role: Role = Role.NAME) -> tuple[Term, ...]:
-    text = re.sub(r"https?://\S+|(?<=\d)[,.](?=\d)|(?<=10)(?=[³⁴⁶⁹])", " ", text[:LONGEST])
+    text = re.sub(r"^(\d{4})[.,]0$", r"\1", text[:LONGEST])  # a year from a column of decimals
+    text = re.sub(r"https?://\S+|(?<=\d)[,.](?=\d)|(?<=10)(?=[³⁴⁶⁹])", " ", text)
     text = re.sub(r"(?<=\s)([a-z]+) ?(?:\^?[-−]1|⁻¹)(?!\d)", r"/\1", text)  # yr-1
     text = re.sub(r"(?i)(?<=[$d]) ?\((\d{4})\)", r" \1", text)  # US$ (2020)
     text = re.sub(r"(?i)\b(?:price|dollar) year\W+(\d{4})", r"\1 prices", text)
