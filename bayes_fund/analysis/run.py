@@ -23,6 +23,8 @@ from bayes_fund.analysis.summaries import Case, Members
 from bayes_fund.dynamics.social_cost import DEATHS, LAST_YEAR_OF_DEATHS, LIMIT
 from bayes_fund.errors import InputError
 from bayes_fund.inputs.discount import parse_rule
+from bayes_fund.inputs.economy import planned_of
+from bayes_fund.inputs.recent import LAST_OBSERVED
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.stored import described
@@ -126,7 +128,15 @@ class RunTables(SimulatedTables):
                 f"A yearly table needs {FEWEST_PULSES} emission years or more, as in "
                 "--year 2020:2080:10."
             )
-        return yearly.table(self.summary(countries, groups))
+        places, members = self._places, self._members(countries, groups)
+        planned = planned_of(self.tree["constant_data"])
+
+        def swings_of(code: str, discount: str) -> np.ndarray:
+            rule = parse_rule(discount, places, self.config["epa_income"])
+            return yearly.swings(np.asarray(planned), rule, np.isin(places.codes, members[code]))
+
+        is_observed = self.config.get("start_year") == LAST_OBSERVED and planned is not None
+        return yearly.table(self.summary(countries, groups), swings_of if is_observed else None)
 
     def total(self, places: Names = WORLD, *, bounded: bool = False) -> xr.DataArray:
         """Draws of the sum over a group or a list of countries. `bounded` clips each one first."""

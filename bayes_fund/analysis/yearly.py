@@ -1,9 +1,13 @@
 """Costs for every emission year, from pulses in a few."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
+
+from bayes_fund.dynamics.conditions import BASE_YEAR
+from bayes_fund.inputs import recent
+from bayes_fund.inputs.discount import Rule
 
 COLUMNS = ("best_guess", "mean", "mcse", "q05", "q50", "q95")
 SURE = "certainty_equivalent"
@@ -37,17 +41,40 @@ def _errors(pulses: np.ndarray, values: np.ndarray, years: np.ndarray) -> np.nda
     return np.where(np.isin(years, pulses)[:, None], 0, np.fmax(misses[after - 1], misses[after]))
 
 
-def table(summary: pd.DataFrame) -> pd.DataFrame:
-    """A run's summary for every year from its first pulse to its last."""
+def swings(planned: np.ndarray, rule: Rule, place: np.ndarray) -> np.ndarray:
+    """By emission year from the base year: a cost over what it would be had incomes grown steadily.
+
+    A rule of marginal utility states a cost in dollars of the emission year, so the cost dips with
+    the incomes of 2020. No spline could guess that. `place` marks the countries whose cost it is.
+    """
+    people, income_per_head = planned
+    if rule.shape.chained:
+        return np.ones(len(people))
+    members = rule.members if rule.shape.pooled_anchor else place
+    anchor = (people * income_per_head) @ members / (people @ members)
+    return recent.to_trend(anchor) ** -rule.risk_aversion
+
+
+def table(
+    summary: pd.DataFrame, swings_of: Callable[[str, str], np.ndarray] | None
+) -> pd.DataFrame:
+    """A run's summary for every year from its first pulse to its last.
+
+    `swings_of` gives the `swings` of a place and a rule, if the run has observed years.
+    """
     keys = summary[["code", "name", "discount"]].drop_duplicates()
     wide = summary.pivot(index="year", columns=["code", "discount"], values=[*COLUMNS, SURE])
     order = pd.MultiIndex.from_frame(keys[["code", "discount"]])
     at_pulses = {name: wide[name][order].to_numpy() for name in (*COLUMNS, SURE)}
     pulses = wide.index.to_numpy()
     years = np.arange(pulses[0], pulses[-1] + 1)
-    columns = {name: interpolated(pulses, x, years) for name, x in at_pulses.items()}
-    central = at_pulses["best_guess" if summary["mean"].isna().all() else "mean"]
-    columns["interpolation_error"] = _errors(pulses, central, years)
+    swing = np.ones((len(years), len(order)))
+    if swings_of is not None:
+        swing = np.stack([swings_of(*key)[years - BASE_YEAR] for key in order], axis=1)
+    steady = {name: x / swing[pulses - years[0]] for name, x in at_pulses.items()}
+    columns = {name: swing * interpolated(pulses, x, years) for name, x in steady.items()}
+    central = steady["best_guess" if summary["mean"].isna().all() else "mean"]
+    columns["interpolation_error"] = swing * _errors(pulses, central, years)
     rows = keys.merge(pd.Series(years, name="year"), how="cross")
     rows = rows.assign(**{name: x.T.ravel() for name, x in columns.items()})
     rows = rows.assign(interpolated=~rows.year.isin(pulses), unit=summary.unit.iloc[0])

@@ -11,9 +11,9 @@ from bayes_fund import bundled
 from bayes_fund.dynamics.damages import BODIES
 from bayes_fund.dynamics.damages.base import Body
 from bayes_fund.dynamics.damages.curves import AggregateCurves
+from bayes_fund.inputs import registry
 from bayes_fund.inputs.options import Options
 from bayes_fund.inputs.part import Joint, Part
-from bayes_fund.inputs.registry import ADDED, custom_curves
 from bayes_fund.storage.stored import described, open_result
 
 DAMAGE_POSTERIOR = bundled.MODELS / "damage_posterior.nc"
@@ -63,8 +63,8 @@ def is_fitted(damage: str) -> bool:
 
 
 def of_forms(forms: tuple[str, ...], straight: bool = False) -> Part[Body]:
-    evidence = AggregateCurves(forms, tuple(custom_curves(forms).items()), straight)
-    warnings = tuple(text for name, _ in evidence.own for text in ADDED[name].warnings)
+    evidence = AggregateCurves(forms, tuple(registry.custom_curves(forms).items()), straight)
+    warnings = tuple(text for name, _ in evidence.own for text in registry.ADDED[name].warnings)
     return Part(evidence, attributes={"damage_forms": list(forms)}, warnings=warnings)
 
 

@@ -6,11 +6,12 @@ import pytest
 from scipy import stats
 
 import bayes_fund as bf
-from bayes_fund.analysis import learning, sobol
+from bayes_fund.analysis import learning, pieces, sobol
 from bayes_fund.engine import draws
 from bayes_fund.inputs import abatement, priors, wording
 from bayes_fund.inputs.experiment import prepare
 from bayes_fund.jobs import decomposition_design
+from bayes_fund.storage import stored
 from benchmarks.learning import RULE, best_net_benefit, brute_force
 from tests.helpers import quietly
 
@@ -215,7 +216,7 @@ def test_across_bodies_the_choice_explains_what_lies_between_them(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_pools_sectors_add_up_however_few_cases_are_read_at_a_time(monkeypatch):
+def test_a_pools_sectors_add_up_however_few_places_are_read_at_a_time(monkeypatch):
     options = {"damage": ["sectoral", "bma"], "draws": 16, "gas": "CH4"}
     result = quietly(bf.decompose, **options)
     sums = result.sector_summary().groupby(["code", "discount"], sort=False).sum(numeric_only=True)
@@ -223,7 +224,8 @@ def test_a_pools_sectors_add_up_however_few_cases_are_read_at_a_time(monkeypatch
     np.testing.assert_allclose(sums["mean"], result.summary()["mean"])
     assert {"climate_policy", "tipping_points", "cooling"} < set(result.indices().group)
     assert result.indices().worth_learning.isna().all()  # methane has no cost curve
-    monkeypatch.setattr(decomposition_design, "MEMORY", 0)
+    monkeypatch.setattr(stored, "IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(pieces, "PIECE", 20_000)
     for name, table in quietly(bf.decompose, **options)._tables().items():
         pd.testing.assert_frame_equal(table, result._tables()[name])
 

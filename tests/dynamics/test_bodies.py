@@ -164,4 +164,5 @@ def test_the_listings_say_what_each_is_and_what_was_filled_in():
 
 def test_every_kind_of_damage_knows_how_far_its_evidence_goes():
     for name in listing("damages")["name"]:
-        assert 1 <= prepare({"damage": name}).damages.attributes["damage_data_limit"] <= 6
+        limit = prepare({"damage": name}).damages.attributes["damage_data_limit"]
+        assert limit == 7.2 if name == "bma_study" else 1 <= limit <= 6

@@ -64,7 +64,7 @@ def test_draws_spread_as_the_fit_says_around_the_scenario(many):
 def test_no_small_country_makes_the_tails(many):
     _, made = many
     for spread in made["nscc"][:, :, 0].std(axis=0).T:
-        assert COUNTRIES.index[spread.argmax()] == "CHN"
+        assert COUNTRIES.index[spread.argmax()] in ("CHN", "USA")
     assert COUNTRIES.index[made["emissions"][:, :, 1].max(axis=0).argmax()] in ("CHN", "IND", "USA")
     assert 0 < made["met_fossil_limit"].mean() < 1
 

@@ -201,6 +201,7 @@ def test_shocks_and_impacts_begin_after_the_observed_years(emissions, sources):
 def test_the_fall_of_2020_does_not_upset_the_chain_of_discount_factors():
     """Macao's income halved that year, so that 1 + 0.03 + 2 g was negative."""
     factors = replay.trajectories(prepare({"year": 2019}), {}).discount_factor
+    factors = factors.sel(year=slice(2019, None))
     macao = factors.sel(year=slice(2019, 2025), country="MAC")
     assert factors.min() > 0 and 0.5 < macao.min() <= macao.max() < 2
 

@@ -135,7 +135,9 @@ def test_the_yearly_table_agrees_with_direct_runs(tmp_path):
     rows = pd.read_csv(tmp_path / "yearly.csv").set_index(["code", "year"])
     assert len(rows) == 199 * 61 and (~rows.interpolated).sum() == 199 * 7
     direct = (
-        quiet_run(year=[2025, 2030, 2047, 2075], **options).summary().set_index(["code", "year"])
+        quiet_run(year=[2022, 2025, 2030, 2047, 2075], **options)
+        .summary()
+        .set_index(["code", "year"])
     )
     np.testing.assert_allclose(rows["mean"].loc[:, 2030], direct["mean"].loc[:, 2030], rtol=1e-9)
     np.testing.assert_allclose(
