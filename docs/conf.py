@@ -4,6 +4,7 @@ from typing import Any
 
 import latex2mathml.converter
 from docutils import nodes
+from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
@@ -56,4 +57,5 @@ class Parameters(SphinxDirective):
 
 def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", _mathml("inline"), _mathml("block"))
+    app.add_lexer("csv", TextLexer)
     app.add_directive("parameters", Parameters)

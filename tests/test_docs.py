@@ -11,9 +11,11 @@ import bayes_fund as bf
 from bayes_fund.cli.commands import app
 from bayes_fund.inputs import priors, sectors
 from bayes_fund.inputs.experiment import prepare
+from scripts import epa_gap
 from tests.helpers import ROOT, cli, quiet_run, quietly
 
-PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+MANUAL = sorted(ROOT.glob("docs/*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "data/README.md", *MANUAL]
 README = PAGES[0].read_text("utf-8")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
@@ -41,8 +43,16 @@ def test_every_link_leads_somewhere(page):
             ], target
 
 
-def test_the_readme_leads_to_every_page():
-    assert all(str(page.relative_to(ROOT)) in README for page in PAGES[1:])
+def manual(name):
+    return (ROOT / f"docs/{name}.md").read_text("utf-8")
+
+
+def numbers(cells):
+    return [float(x.replace("−", "-").replace(",", "")) for x in cells.split("|")]
+
+
+def test_the_manuals_first_page_leads_to_every_other():
+    assert [x.name for x in MANUAL if f"]({x.name})" not in manual("index")] == ["index.md"]
 
 
 @each_page
@@ -54,7 +64,7 @@ def test_every_command_has_the_options_that_are_shown(page):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bayes_fund.BayesFundWarning")
-@pytest.mark.parametrize("name", ["README.md", "docs/running.md", "docs/your-own-inputs.md"])
+@pytest.mark.parametrize("name", ["docs/running.md", "docs/your-own-inputs.md"])
 def test_the_python_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sectors, "ADDED", {})
@@ -83,27 +93,62 @@ def test_the_example_recipe_and_priors_are_read(tmp_path):
     assert prepare({"model": tmp_path / "baseline.toml"}).options.year == (2030, 2050)
 
 
-@pytest.mark.slow
-def test_the_readme_shows_what_the_default_run_prints():
-    assert "\n".join(quiet_run()._printed()) in README
+@pytest.fixture(scope="module")
+def tutorial(tmp_path_factory):
+    """The folder in which the tutorial's commands ran, and all that they printed."""
+    folder, printed = tmp_path_factory.mktemp("tutorial"), ""
+    for arguments in commands(ROOT / "docs/tutorial.md"):
+        done = cli(*arguments, cwd=folder)
+        assert done.returncode == 0, done.stderr
+        printed += done.stdout
+    return folder, printed
 
 
 @pytest.mark.slow
-def test_the_readme_shows_the_means_under_each_body_of_evidence():
-    rows = re.findall(r"(?m)^\| `(\w+)` \|[^|]*\|(.*)\|$", README.replace("−", "-"))
+def test_the_tutorial_and_the_readme_show_what_is_printed(tutorial):
+    folder, printed = tutorial
+    shown = blocks(ROOT / "docs/tutorial.md", "text") + blocks(ROOT / "README.md", "text")
+    assert len(shown) == 3 and all(block in printed for block in shown)
+    assert "costs Ghana <strong>2.14" in (folder / "ghana/brief-GHA.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_manual_shows_the_means_under_each_body_of_evidence(tutorial):
+    rows = re.findall(r"(?m)^\| `(\w+)` \|([−\d. |]+)\|$", manual("evidence"))
     places = ["WLD", "USA", "CHN", "IND", "NGA", "RUS"]
-    summary = quietly(bf.evidence).summary(places).query("discount == 'ramsey:0.03,1'")
+    summary = bf.load(tutorial[0] / "bodies").summary(places).query("discount == 'ramsey:0.03,1'")
     means = summary.set_index(["evidence", "code"])["mean"]
-    assert len(rows) == 7
+    assert len(rows) == 8
     for body, cells in rows:
-        shown = [float(x) for x in cells.split("|")]
-        assert shown == [float(f"{x:.2g}") for x in means[body][places]], body
+        assert numbers(cells) == [float(f"{x:.2g}") for x in means[body][places]], body
+    world = means[:, "WLD"]
+    assert f"finds {world.min():.0f} to {world.max():.0f} US$" in README
 
 
 @pytest.mark.slow
-def test_the_readme_shows_the_worlds_cost_on_epas_terms():
-    mean = quiet_run(model="give", year=2020).summary("WLD")["mean"].item()
-    assert f"gives the world {mean:.0f} US$" in README
+def test_the_readme_shows_the_worlds_cost_under_each_recipe(tutorial):
+    runs = {"sectors2026": bf.load(tutorial[0] / "ghana"), "give": quiet_run(model="give")}
+    for name, result in runs.items():
+        shown = re.search(rf"(?m)`run --model {name}` .* (\d+) \|$", README)[1]
+        assert shown == f"{result.summary('WLD')['mean'].item():.0f}"
+
+
+@pytest.mark.slow
+def test_the_readme_shows_the_size_of_each_change_since_0_2_0():
+    steps = quietly(bf.compare, "posterior_v2", "posterior").steps("WLD")
+    shown = dict(re.findall(r"(?m)^\| `(\w+)` \|[^|]+\|([−\d. |]+)\|$", README))
+    assert list(shown) == list(steps.step.unique())
+    for step, cells in shown.items():
+        assert numbers(cells) == steps[steps.step == step].change.round(1).tolist(), step
+
+
+@pytest.mark.slow
+def test_the_manual_traces_the_gap_to_epas_costs_of_co2(sources):
+    traced = epa_gap.trace(sources, 1000, ("CO2",)).loc["CO2"]
+    for row in traced.round().astype(int).itertuples(index=False):
+        assert f"| {' | '.join(map(str, row))} |" in manual("evidence")
+    gaps = (traced / traced.loc["EPA"] - 1).abs().max(axis=1)
+    assert gaps["and RFF's spread"] < gaps["give"] < 0.2
 
 
 @pytest.mark.slow
@@ -121,4 +166,4 @@ def test_the_manual_sets_our_gases_warming_beside_gives(sources):
         row = (
             f"| {gas} | {ours[gas] / ours['CO2']:.0f} | {ratios.min():.0f} to {ratios.max():.0f} |"
         )
-        assert row in (ROOT / "docs/evidence.md").read_text("utf-8")
+        assert row in manual("evidence")

@@ -35,39 +35,56 @@ LAYERS = [
 ]
 
 
+OFFLINE = """
+import sys
+
+def refuse_the_network(event, arguments):
+    assert event not in ("socket.connect", "socket.getaddrinfo"), arguments
+
+sys.addaudithook(refuse_the_network)
+import bayes_fund as bf
+from bayes_fund import bundled
+
+print(bundled.ROOT)
+bf.run(draws=8, out="run")
+bf.atlas(draws=8, damage=["sectoral", "give"], gas="CO2", year=2030, out="atlas")
+"""
+
+
+def pip(folder, *arguments):
+    line = [sys.executable, "-m", "pip", *arguments, "--quiet", "--no-deps"]
+    subprocess.run(line, cwd=folder, check=True, capture_output=True)
+
+
 @pytest.mark.slow
-def test_the_wheel_runs_outside_the_checkout(few, tmp_path):
-    install = [
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--no-deps",
-        "--target",
-        "site",
-        ROOT,
-    ]
-    subprocess.run(install, cwd=tmp_path, check=True, capture_output=True)
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_it_runs_offline_outside_the_checkout(source, few, tmp_path):
+    if source == "wheel":
+        pip(tmp_path, "wheel", ROOT)
+        (package,) = tmp_path.glob("*.whl")
+    elif (ROOT / ".git").exists():
+        package = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("This copy is no git repository.")
+    pip(tmp_path, "install", "--target", "site", package)
     assert {path.name for path in (tmp_path / "site").iterdir()} == {
         "bayes_fund",
         "bin",
         f"bayes_fund-{bf.__version__}.dist-info",
     }
-    script = (
-        "import bayes_fund as bf; from bayes_fund import bundled;"
-        "print(bundled.ROOT); bf.run(draws=8, out='out')"
-    )
+    assert (tmp_path / "site/bayes_fund/py.typed").exists()
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     done = subprocess.run(
-        [sys.executable, "-c", script],
+        [sys.executable, "-c", OFFLINE],
         cwd=tmp_path,
         env=environment,
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0 and done.stdout.startswith(str(tmp_path)), done.stderr
-    np.testing.assert_array_equal(bf.load(tmp_path / "out").nscc, few.nscc[:, :8])
+    assert (tmp_path / "atlas/report.html").stat().st_size > 100_000
+    if source == "wheel":  # the last commit may differ from the files under test
+        np.testing.assert_array_equal(bf.load(tmp_path / "run").nscc, few.nscc[:, :8])
 
 
 @pytest.mark.slow

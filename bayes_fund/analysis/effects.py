@@ -95,6 +95,11 @@ def _of_extrapolation(costs: Costs | None, hottest: np.ndarray, limit: float) ->
     shares = _notable(mean_ratio(costs.extrapolated, costs.bounded))
     if not shares.size:
         return []
+    if shares.min() < 0 or shares.max() > 1:  # no share of a whole, since the sign changes
+        size = f"{'up to ' if shares.size > 1 else ''}{np.abs(shares).max():.0%}"
+        return [
+            f"gains offset losses, and the years that are {beyond}, weigh {size} of the net cost"
+        ]
     span = " to ".join(dict.fromkeys(f"{x:z.0%}" for x in (shares.min(), shares.max())))
     return [f"{span} of the cost falls in years that are {beyond}"]
 

@@ -155,7 +155,7 @@ def _step_of(key: str, differing: list[str]) -> str:
 
 def _words(value: Any) -> str:
     if isinstance(value, tuple):
-        return " and ".join(map(str, value))
+        return " and ".join(map(str, value)) or "none"
     if isinstance(value, Mapping):
         return ", ".join(f"{key} = {x}" for key, x in value.items())
     return "not set" if value is None else f"{value:g}" if isinstance(value, float) else str(value)

@@ -38,6 +38,11 @@ def test_each_large_effect_is_given_with_its_size():
     ]
 
 
+def test_late_losses_beside_early_gains_are_no_negative_share():
+    (text,) = clauses(-np.ones(COUNT), share=-0.44)
+    assert text.startswith("gains offset losses") and "weigh 44% of the net cost" in text
+
+
 def test_a_gain_that_grows_is_a_lower_mean():
     assert "25% lower" in clauses(-np.ones(COUNT), np.full(COUNT, -1.25))[0]
 

@@ -33,7 +33,7 @@ slow = pytest.mark.slow
     "options, words",
     [
         ({"emissions": "ssp245"}, "nothing for a carbon price to cut"),
-        ({"model": "give"}, "--emissions computed"),
+        ({"model": "give_v2"}, "--emissions computed"),
         ({"model": "fund39"}, "national model"),
         ({"discount": ["constant:0.02", "constant:0.03"]}, "one --discount"),
         ({"discount": "equity:0.01,1"}, "equity-weighted"),
@@ -116,7 +116,7 @@ def test_outcomes_add_up(found):
 def test_run_gives_the_same_costs_under_the_stored_taxes(found, folder):
     options = SMALL | {"discount": found.config["discount"], "year": [2025, 2100], "bound": None}
     taxed = {"tax": folder / "taxes.csv", "select": "game=coalition"}
-    for game, more in {"coalition": taxed, "none": {}}.items():
+    for game, more in {"coalition": taxed, "none": {"emissions": "computed"}}.items():
         result = quiet_run(**options, **more)
         means = result.summary().pivot(index="code", columns="year", values="mean")
         np.testing.assert_allclose(means, by_year(found, game, "cost")[[2025, 2100]], rtol=1e-8)
@@ -181,7 +181,8 @@ def with_burden(**given):
 
 @pytest.fixture(scope="module")
 def guessed():
-    return with_burden(best_guess=True)
+    """Without lost investment. A sum of damages falls with the output that is lost, which no price counts."""
+    return with_burden(best_guess=True, set={"capital_share": 0})
 
 
 @pytest.fixture(scope="module")
