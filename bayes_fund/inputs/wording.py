@@ -6,6 +6,7 @@ such as a folder or an added sector, and is shown as they wrote it.
 
 import re
 from collections.abc import Iterable, Mapping
+from pathlib import PurePath
 from typing import Any
 
 from bayes_fund.readers.places import places_named
@@ -117,7 +118,7 @@ TOPICS = {
     "population_limits": "Limits on the loss of people",
     "tipping": "Tipping points",
     "lost_output": "Lost output is no gain",
-    "regional_totals": "Regional losses fall on those exposed",
+    "regional_totals": "Shared by exposure",
 }
 # Groups of parameters within a sentence, as what is unknown.
 UNKNOWNS = {
@@ -271,6 +272,9 @@ def study(name: str) -> str:
 
 
 def recipe(name: str) -> str:
+    """A user's recipe goes by its file's name: its folder means nothing to a page's reader."""
+    if name.casefold().endswith(".toml"):
+        return PurePath(name).name
     return RECIPES.get(name.casefold(), name)
 
 

@@ -122,20 +122,20 @@ def test_results_too_large_for_memory_are_the_same(pool, plan, folder, monkeypat
 @slow
 def test_the_pool_is_the_weighted_mixture_and_its_variance_splits(pool):
     assert pool.weights.to_dict() == pytest.approx(
-        dict.fromkeys(pool.weights.index, 1 / 8) | {"bma": 3 / 8, "coacch": 0}
+        dict.fromkeys(pool.weights.index, 1 / 9) | {"bma": 3 / 9, "coacch": 0}
     )
     rows = pool.summary()
-    means = rows["mean"].to_numpy().reshape(-1, 8)
-    np.testing.assert_allclose(means[:, :7] @ pool.weights, means[:, 7], rtol=1e-12, atol=1e-15)
+    means = rows["mean"].to_numpy().reshape(-1, 9)
+    np.testing.assert_allclose(means[:, :8] @ pool.weights, means[:, 8], rtol=1e-12, atol=1e-15)
     shares = pool.variance()
     np.testing.assert_allclose(shares.within + shares.between, 1)
     draws = pool.nscc.sel(country="IND", year=2025, discount=RULE).to_numpy()
-    mixed = np.repeat(draws, (8 * pool.weights).round().astype(int), axis=0)
+    mixed = np.repeat(draws, (9 * pool.weights).round().astype(int), axis=0)
     india = shares.query("code == 'IND' and discount == @RULE").iloc[0]
     assert india.sd == pytest.approx(mixed.std())
     assert india["between"] == pytest.approx(mixed.mean(axis=1).var() / mixed.var())
     signs = pool.signs().query("discount == @RULE").set_index("code")
-    assert (signs.loss + signs.gain + signs.unclear == 6).all()
+    assert (signs.loss + signs.gain + signs.unclear == 7).all()
     assert signs.verdict["WLD"] == "loss" and signs.verdict["CAN"] == "disputed"
     assert rows[rows.evidence == "burke"].assumptions.iloc[0] == "growth_persistence = 0.5"
 
@@ -172,7 +172,7 @@ def steps_to(tmp_path, text, start="posterior"):
     ("text", "step"),
     [
         ("set = {climate_sensitivity = 4}", "climate"),
-        ('scenario = "ssp3"', "growth"),
+        ('scenario = "ssp3"\nemissions = "expected"', "growth"),
         ('emissions = "ssp126"', "emissions"),
         ('income_basis = "ppp"', "income_basis"),
         ('damage = "burke"', "damages"),
@@ -241,14 +241,15 @@ def test_pairing_beats_independent_runs(few):
 @slow
 def test_the_bridge_is_made_of_real_runs_and_adds_up(bridged):
     steps, rows = bridged.steps(), bridged.summary()
-    assert list(steps.step.unique()) == [*list(bridge.STEPS)[:7], "sampling"]
+    alike = {"persistence", "extrapolation", "ozone", "tax", "bound"}
+    assert list(steps.step.unique()) == [step for step in bridge.STEPS if step not in alike]
     sums = steps.groupby(["code", "year", "discount"], sort=False).change.sum()
     np.testing.assert_allclose(sums, rows.difference, rtol=1e-12, atol=1e-13)
     assert not rows.paired.any() and steps.paired.eq(steps.step != "sampling").all()
     between = quiet_run(model="give", discount=RULE, last_year=2200, sampling="random", **QUICK)
     rows, steps = (x[x.discount == f"{RULE} to epa:2.0"] for x in (rows, steps))
     np.testing.assert_allclose(
-        steps[steps.step == "damages"].level, between.summary()["mean"], rtol=1e-3, atol=1e-5
+        steps[steps.step == "regional_totals"].level, between.summary()["mean"], rtol=1e-3, atol=1e-5
     )
     np.testing.assert_allclose(rows.b, quiet_run(model="give", **QUICK).summary()["mean"])
 
@@ -332,7 +333,7 @@ def test_it_shows_progress_resumes_and_runs_on_dask(name, tmp_path, monkeypatch,
 
     def stopping(job, batch):
         calls.append(batch.name)
-        if len(calls) == 3:
+        if len(calls) == 2:
             raise KeyboardInterrupt
         return run(job, batch)
 
