@@ -51,7 +51,7 @@ SINGLE_PRECISION = {
     "loss_share": 12,
 }
 # These keep 24, which is within 3e-8. Costs and parameters are kept exactly.
-SHORTENED = ("anchor_income", "emissions", "temperature", "co2", "sea_level", "co2_emissions")
+SHORTENED = ("anchor_income", "temperature", "co2", "sea_level", "co2_emissions")
 BITS = SINGLE_PRECISION | dict.fromkeys(SHORTENED, 24)
 
 

@@ -181,8 +181,8 @@ def with_burden(**given):
 
 @pytest.fixture(scope="module")
 def guessed():
-    """Without lost investment. A sum of damages falls with the output that is lost, which no price counts."""
-    return with_burden(best_guess=True, set={"capital_share": 0})
+    """A taxed tonne is a true one here. The climate otherwise corrects the inventories by 0.8%."""
+    return with_burden(best_guess=True, set={"fossil_scale": 1})
 
 
 @pytest.fixture(scope="module")

@@ -241,7 +241,7 @@ def test_pairing_beats_independent_runs(few):
 @slow
 def test_the_bridge_is_made_of_real_runs_and_adds_up(bridged):
     steps, rows = bridged.steps(), bridged.summary()
-    alike = {"persistence", "extrapolation", "ozone", "tax", "bound"}
+    alike = {"persistence", "extrapolation", "ozone", "tax", "bound", "other"}
     assert list(steps.step.unique()) == [step for step in bridge.STEPS if step not in alike]
     sums = steps.groupby(["code", "year", "discount"], sort=False).change.sum()
     np.testing.assert_allclose(sums, rows.difference, rtol=1e-12, atol=1e-13)
@@ -329,11 +329,11 @@ JOBS = {
 @pytest.mark.parametrize("name", JOBS)
 def test_it_shows_progress_resumes_and_runs_on_dask(name, tmp_path, monkeypatch, capsys):
     distributed = pytest.importorskip("distributed")
-    options, run, calls = {"draws": 40, "batch_size": 32}, Job.run, []
+    options, run, calls = {"draws": 72, "batch_size": 32}, Job.run, []
 
     def stopping(job, batch):
         calls.append(batch.name)
-        if len(calls) == 2:
+        if len(calls) == 3:
             raise KeyboardInterrupt
         return run(job, batch)
 
@@ -343,7 +343,7 @@ def test_it_shows_progress_resumes_and_runs_on_dask(name, tmp_path, monkeypatch,
             JOBS[name](tmp_path, out=tmp_path, no_report=True, workers=1, **options)
         resumed = JOBS[name](tmp_path, out=tmp_path, no_report=True, workers=1, **options)
     shown = capsys.readouterr().err
-    assert "Resuming" in shown and "40/40" in shown and calls.count(calls[0]) == 1
+    assert "Resuming" in shown and "72/72" in shown and calls.count(calls[0]) == 1
     inside = {"processes": False, "n_workers": 1, "dashboard_address": None}
     with distributed.LocalCluster(**inside) as cluster:
         remote = JOBS[name](tmp_path, scheduler=cluster.scheduler_address, quiet=True, **options)

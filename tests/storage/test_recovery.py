@@ -60,7 +60,8 @@ def test_a_killed_run_resumes_to_the_same_result(unbroken, tmp_path, stop):
     (tmp_path / ".unfinished/draws-0-64.npz").write_bytes(b"damaged")
     assert "Resuming" in cli(*line).stderr
     xr.testing.assert_equal(bf.load(tmp_path).tree, unbroken.tree)
-    assert {path.name for path in tmp_path.iterdir()} == {"result.nc", "summary.csv", "sectors.csv"}
+    written = {path.name for path in tmp_path.iterdir()}
+    assert written == {"result.nc", "summary.csv", "sectors.csv", "deaths.csv"}
 
 
 def test_a_full_disk_keeps_the_earlier_result_and_the_finished_batches(few, tmp_path, monkeypatch):
