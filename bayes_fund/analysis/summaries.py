@@ -58,7 +58,8 @@ class Case:
 
     def sector_blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
         """A few countries at a time. A clipped draw's sectors shrink with it, and still add up."""
-        raw, bounded = self.raw(), self.bounded()
+        raw = self.raw()
+        bounded = statistics.bounded(raw, self.bound)
         with np.errstate(invalid="ignore"):
             shrink = np.where(bounded == raw, 1.0, bounded / raw)
         for start in range(0, raw.shape[1], SECTOR_COUNTRY_BLOCK):
@@ -106,7 +107,8 @@ def tabulate(
 
 def summary(case: Case, members: Members) -> Arrays:
     best = {"best_guess": case.summed(case.best["nscc"].to_numpy(), members)}
-    raw, bounded = case.raw(), case.bounded()
+    raw = case.raw()
+    bounded = statistics.bounded(raw, case.bound)
     values = case.summed(bounded, members)
     clipped = np.isfinite(raw) & (raw != bounded) & case.sampled
     counts = {

@@ -16,7 +16,6 @@ from bayes_fund.inputs.recipes import interventions
 from bayes_fund.inputs.scenarios import Arrays
 from bayes_fund.readers.places import REGIONS
 from bayes_fund.storage.gathering import gathered
-from bayes_fund.storage.netcdf import rounded_to_bits
 from bayes_fund.storage.stored import attributes
 from bayes_fund.storage.workspace import Workspace
 
@@ -40,19 +39,6 @@ OUTPUTS = {
     "world_income_per_head": (("decade",), "the world's income per head", "US$"),
     "world_loss_share": (("decade",), "the world's losses over its income", "1"),
 }
-# Most of a file is these draws, so they keep only so many binary digits, in single precision.
-# 20 is within 5e-7. 12 is within about 1e-4, for those that are only drawn or given as shares.
-SINGLE_PRECISION = {
-    "nscc_sector": 20,
-    "nscc_study": 20,
-    "extra_deaths": 12,
-    "nscc_extrapolated": 12,
-    "income_per_head": 12,
-    "loss_share": 12,
-}
-# These keep 24, which is within 3e-8. Costs and parameters are kept exactly.
-SHORTENED = ("anchor_income", "temperature", "co2", "sea_level", "co2_emissions")
-BITS = SINGLE_PRECISION | dict.fromkeys(SHORTENED, 24)
 
 
 def unit(experiment: Experiment) -> str:
@@ -118,17 +104,6 @@ def _dataset(experiment: Experiment, arrays: Arrays, coords: Mapping[str, Any]) 
     return xr.Dataset(variables, {dim: labels for dim, labels in coords.items() if dim in used})
 
 
-def _shortened(batch: Arrays) -> Arrays:
-    """With only the digits that are stored."""
-    kept = dict(batch)
-    for name in batch.keys() & BITS:
-        kept[name] = rounded_to_bits(batch[name], BITS[name])
-        if name in SINGLE_PRECISION:
-            with np.errstate(over="ignore"):
-                kept[name] = kept[name].astype(np.float32)
-    return kept
-
-
 def run_tree(
     space: Workspace, experiment: Experiment, guess: Arrays, batches: Iterable[Arrays], command: str
 ) -> xr.DataTree:
@@ -146,7 +121,7 @@ def run_tree(
         only = guess | {Layout.PARAMETER + x: values[x] for x in draws.uncertain(experiment)}
         count, batches = 1, [{name: np.array([x], float) for name, x in only.items()}]
     else:
-        count, batches = experiment.options.draws, map(_shortened, batches)
+        count = experiment.options.draws
     whole = gathered(
         space,
         ({key: x[None] for key, x in batch.items()} for batch in batches),

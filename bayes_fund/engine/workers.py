@@ -14,7 +14,7 @@ from bayes_fund.bundled import digest, source_digest, tables_digest
 from bayes_fund.dynamics.model import Outputs
 from bayes_fund.dynamics.social_cost import social_costs
 from bayes_fund.dynamics.structure import Layout
-from bayes_fund.engine import draws
+from bayes_fund.engine import digits, draws
 from bayes_fund.engine.simulator import WIDTH, Simulator
 from bayes_fund.errors import InputError, RunError
 from bayes_fund.inputs.experiment import Experiment
@@ -36,6 +36,7 @@ class Batch:
     label: str = "draws"
     redrawn: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()  # the outputs to return; by default all, and the parameters
+    as_stored: bool = False  # with only the digits that a run stores, which halves its size
 
     @property
     def name(self) -> str:
@@ -78,6 +79,8 @@ class Job:
         values = draws.sample(self.experiment, batch.draws, batch.redrawn)
         results = self.simulator().results(values, len(batch.draws))
         results |= {Layout.PARAMETER + name: x for name, x in values.items()}
+        if batch.as_stored:
+            results = digits.as_stored(results)
         return {name: x for name, x in results.items() if name in batch.keep or not batch.keep}
 
 

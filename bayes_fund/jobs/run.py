@@ -38,13 +38,13 @@ def _draw(job: Job, work: Session) -> tuple[list[Batch], Experiment]:
     experiment, options = job.experiment, job.experiment.options
     if not options.precision:
         ranges = split(0 if options.best_guess else options.draws, work.how.batch_size)
-        batches = [Batch(x) for x in ranges]
+        batches = [Batch(x, as_stored=True) for x in ranges]
         work.compute(job, batches)
         return batches, experiment
     batches, done, error = [], 0, math.inf
     while done < options.draws and not error <= options.precision:
         wanted = min(max(2 * done, FIRST_ROUND), options.draws)
-        more = [Batch(x) for x in split(wanted, work.how.batch_size, done)]
+        more = [Batch(x, as_stored=True) for x in split(wanted, work.how.batch_size, done)]
         work.compute(job, more)
         batches, done = batches + more, wanted
         error = _relative_error(work, batches, options)

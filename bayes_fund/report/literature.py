@@ -44,8 +44,9 @@ def context(result: RunTables) -> dict[str, Any]:
     if config["best_guess"] or config["gas"] != GAS:
         return {"ranks": None}
     year = min(config["year"], key=lambda year: abs(year - EMISSION_YEAR))
-    worlds = result.summary(WORLD)
-    rows = ranked(worlds[worlds.year == year], result._places, config["price_year"])
+    summary = result.summary()
+    worlds = summary[(summary.code == WORLD) & (summary.year == year)]
+    rows = ranked(worlds, result._places, config["price_year"])
     if rows.empty:
         return {"ranks": None}
     leading = next(rows[rows.discount == headline_case(config)[1]].itertuples())

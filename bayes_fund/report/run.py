@@ -134,9 +134,7 @@ def page_context(
 def _run_context(result: RunTables) -> dict[str, Any]:
     rows = result.summary()
     if not result.config["best_guess"]:
-        rows = rows.merge(result.diagnostics()).merge(
-            result.certainty_equivalent(WORLD), how="left"
-        )
+        rows = rows.merge(result.diagnostics())
     context = page_context(result, rows, payloads.run_payload(result))
     statistic = "best_guess" if result.config["best_guess"] else "mean"
     leading = context["places"].sort_values(statistic, ascending=False).head(3)

@@ -37,9 +37,12 @@ INTERNAL |= {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
 
 def rounded_to_bits(x: np.ndarray, bits: int) -> np.ndarray:
     """With only `bits` binary digits after the leading one. The zeros that follow compress away."""
-    fraction, exponent = np.frexp(x)
-    scale = 2.0 ** (bits + 1)
-    return np.asarray(np.ldexp(np.rint(fraction * scale) / scale, exponent))
+    dropped = 52 - bits  # of a double's 52
+    pattern = np.array(x, np.float64).view(np.uint64)
+    pattern += 1 << (dropped - 1)  # half of the last digit that is kept, to round to the nearest
+    pattern >>= dropped
+    pattern <<= dropped
+    return pattern.view(np.float64)
 
 
 def _compressed(chunk: np.ndarray) -> bytes:

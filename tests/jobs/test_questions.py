@@ -249,7 +249,10 @@ def test_the_bridge_is_made_of_real_runs_and_adds_up(bridged):
     between = quiet_run(model="give", discount=RULE, last_year=2200, sampling="random", **QUICK)
     rows, steps = (x[x.discount == f"{RULE} to epa:2.0"] for x in (rows, steps))
     np.testing.assert_allclose(
-        steps[steps.step == "regional_totals"].level, between.summary()["mean"], rtol=1e-3, atol=1e-5
+        steps[steps.step == "regional_totals"].level,
+        between.summary()["mean"],
+        rtol=1e-3,
+        atol=1e-5,
     )
     np.testing.assert_allclose(rows.b, quiet_run(model="give", **QUICK).summary()["mean"])
 
