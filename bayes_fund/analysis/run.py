@@ -130,10 +130,13 @@ class RunTables(SimulatedTables):
             )
         places, members = self._places, self._members(countries, groups)
         planned = planned_of(self.tree["constant_data"])
+        rules = {
+            x: parse_rule(x, places, self.config["epa_income"]) for x in self.config["discount"]
+        }
 
         def swings_of(code: str, discount: str) -> np.ndarray:
-            rule = parse_rule(discount, places, self.config["epa_income"])
-            return yearly.swings(np.asarray(planned), rule, np.isin(places.codes, members[code]))
+            place = np.isin(places.codes, members[code])
+            return yearly.swings(np.asarray(planned), rules[discount], place)
 
         is_observed = self.config.get("start_year") == LAST_OBSERVED and planned is not None
         return yearly.table(self.summary(countries, groups), swings_of if is_observed else None)
