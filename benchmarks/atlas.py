@@ -3,26 +3,17 @@
 With OUT, the atlas is kept in that folder.
 """
 
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from itertools import pairwise
 from pathlib import Path
 
+from benchmarks import processes
 
-def measure(out: Path, *arguments: str) -> tuple[float, float, float]:
-    """Seconds on the clock, seconds of all cores together, and peak memory in MB."""
-    start = time.perf_counter()
-    line = [sys.executable, "-m", "bayes_fund", *arguments, "--out", str(out)]
-    child = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(f"Failed: {' '.join(line)}")
-    memory = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, memory
+
+def measure(out: Path, *arguments: str) -> processes.Usage:
+    return processes.of_command(".", *arguments, "--out", str(out))
 
 
 def slowest_control(page_file: Path) -> float:
@@ -36,7 +27,7 @@ def slowest_control(page_file: Path) -> float:
         page.click("summary")
         tools = page.context.new_cdp_session(page)
         tools.send("Performance.enable", {"timeDomain": "threadTicks"})
-        worked = []
+        worked: list[float] = []
         for control in ("gas", "gas", "year", "evidence", "method"):
             page.select_option(f"#{control}", index=1 + len(worked) % 2)
             page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")

@@ -4,11 +4,11 @@ A result under 256 MB is held in memory, and a larger one stays on disk. So a co
 that much, and must then stop growing. It fails if one gains more.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from benchmarks import processes
 
 ALLOWED_GAIN = 256  # MB
 CURVE = "--damage howard_sterner --last-year 2100"  # quick to draw, and as large to summarise
@@ -28,17 +28,7 @@ PLAN = "year,gas,tonnes\n2030,CO2,-1000\n2040,CO2,-2000\n2030,CH4,-10\n"
 
 
 def peak(line: str, folder: str) -> float:
-    """MB. This process imports nothing large, since a child's peak counts its parent's."""
-    child = subprocess.Popen(
-        [sys.executable, "-m", "bayes_fund", *line.split()],
-        cwd=folder,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(f"Failed: {line}")
-    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
+    return processes.of_command(folder, *line.split()).peak_mb
 
 
 def peaks(name: str, draws: int) -> dict[str, float]:

@@ -3,16 +3,13 @@
 What is compared is measured in turn, in one run, and each ratio is printed beside its aim.
 """
 
-import os
-import shlex
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
+
+from benchmarks import processes
 
 ROUNDS = 2
 SEVEN_YEARS = "2020:2080:10"
@@ -51,51 +48,39 @@ AIMS_OF_DRAWS = (
 AIM_OF_FILE = 80  # MB
 
 
-class Measured(NamedTuple):
-    seconds: float
-    core_seconds: float
-    peak_mb: float
-    file_mb: float
-
-
-def measured(line: str) -> Measured:
-    """Of a command of ours, or of `IMPORT`, in a process and a folder of its own."""
-    arguments = ["-c", line] if line == IMPORT else ["-m", "bayes_fund", *shlex.split(line)]
+def measured(line: str) -> processes.Usage:
+    """Of a command of ours, or of `IMPORT`, in a folder of its own."""
     with tempfile.TemporaryDirectory() as folder:
+        if line == IMPORT:
+            return processes.of_python(folder, "-c", line)
         for name, text in SCHEDULES.items():
             Path(folder, name).write_text(text, encoding="utf-8")
-        start = time.perf_counter()
-        child = subprocess.Popen(
-            [sys.executable, *arguments],
-            cwd=folder,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            sys.exit(f"Failed: {line}")
-        return Measured(
-            time.perf_counter() - start,
-            usage.ru_utime + usage.ru_stime,
-            usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024),
-            sum(x.stat().st_size for x in Path(folder).rglob("result.nc")) / 1e6,
-        )
+        return processes.of_command(folder, *line.split())
+
+
+def size_of_default_result() -> float:
+    """In MB. The run also compiles the default model."""
+    with tempfile.TemporaryDirectory() as folder:
+        processes.of_command(folder, "run", "--no-report", "--out", "out")
+        return Path(folder, "out/result.nc").stat().st_size / 1e6
 
 
 def commands() -> None:
-    for name in ("default run", "one gas", "twenty rules"):  # these compile all that is needed
+    print(f"The default's result.nc: {size_of_default_result():.0f} MB (aim {AIM_OF_FILE})")
+    for name in ("one gas", "twenty rules"):  # these compile the rest
         measured(f"{COMMANDS[name]} --draws 2 --no-report")
     lines = {IMPORT: IMPORT} | COMMANDS
     rounds = [[measured(line) for line in lines.values()] for _ in range(ROUNDS)]
-    found = {name: Measured(*x) for name, x in zip(lines, np.min(rounds, axis=0), strict=True)}
+    found = {
+        name: processes.Usage(*x) for name, x in zip(lines, np.min(rounds, axis=0), strict=True)
+    }
     for name, x in found.items():
         print(
             f"{name:18} {x.seconds:5.1f} s, {x.core_seconds:5.1f} s of core time, {x.peak_mb:4.0f} MB"
         )
     for name, against, aim in AIMS_OF_COMMANDS:
-        clock, core, *_ = np.divide(found[name][:2], found[against][:2])
+        clock, core = np.divide(found[name][:2], found[against][:2])
         print(f"Command: {name} over {against}: {clock:.2f}, in core time {core:.2f} (aim {aim})")
-    print(f"The default's result.nc: {found['default run'].file_mb:.0f} MB (aim {AIM_OF_FILE})")
 
 
 def engine() -> None:

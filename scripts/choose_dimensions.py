@@ -57,7 +57,8 @@ type Shares = dict[tuple[Key, ...], float]
 
 def _normal_scores(experiment: Experiment) -> dict[Key, np.ndarray]:
     """Of the pilot's draws."""
-    joints, found = {x.name: x for x in experiment.joints}, {}
+    joints = {x.name: x for x in experiment.joints}
+    found: dict[Key, np.ndarray] = {}
     kinds = {("",): WORLD, tuple(REGIONS): BY_REGION, experiment.places.codes: BY_COUNTRY}
     for labels, names in kinds.items():
         for name in names:

@@ -100,5 +100,5 @@ def of_place(result: RunTables | EvidenceTables, code: str) -> Outlook:
     deaths = None
     if body.counts_deaths and np.any(own[equations.DEATHS]):
         deaths = _table({ALL: own[equations.DEATHS]}, years).loc[ALL]
-    tables = (_table(x, years) for x in (sectors, percent(equations.BY_STUDY)))
-    return Outlook(options, count, years, *tables, deaths=deaths)
+    studies = _table(percent(equations.BY_STUDY), years)
+    return Outlook(options, count, years, _table(sectors, years), studies, deaths)

@@ -117,7 +117,7 @@ class Entries:
             return cells.assign(year=[self.plan.measures[k].year for k in cells.column])
         codes, texts = grid.distinct(column)
         years = np.array([headers.year_in(text) or 0 for text in texts])[codes]
-        for at in np.flatnonzero(years == 0):
+        for at in np.flatnonzero(years == 0).tolist():
             if not any(headers.TOTAL.search(words(str(x))) for x in grid.row(at)):
                 where = grid.where(grid.cells.index[at], column)
                 raise InputError(f"{where}: '{texts[codes[at]]}' is not a year.")
