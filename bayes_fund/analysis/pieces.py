@@ -63,6 +63,7 @@ def in_pieces(
             for name, x in columns(at, group).items():
                 if name not in whole:
                     whole[name] = np.empty((len(members), *sizes, *x.shape[1:]), x.dtype)
-                whole[name][start : start + len(group)][:, *position] = x
+                piece: tuple[slice | int, ...] = (slice(start, start + len(group)), *position)
+                whole[name][piece] = x
             start += len(group)
     return whole
