@@ -17,7 +17,8 @@ def aligned(table: pd.DataFrame, number: Callable[[float], str] = rounded) -> st
     for name, values in table.items():
         cells = [str(name), *(number(x) if isinstance(x, float) else str(x) for x in values)]
         pad = str.rjust if is_numeric(values) else str.ljust
-        columns.append([pad(cell, max(map(len, cells))) for cell in cells])
+        width = max(map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
     return "".join("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
 
 
