@@ -162,6 +162,7 @@ def test_the_listings_say_what_each_is_and_what_was_filled_in():
     assert filled.str.contains("mortality_region").sum() == 19 and "coacch_region" in filled["TUV"]
 
 
+@slow
 def test_every_kind_of_damage_knows_how_far_its_evidence_goes():
     for name in listing("damages")["name"]:
         limit = prepare({"damage": name}).damages.attributes["damage_data_limit"]

@@ -112,6 +112,7 @@ def test_absurd_emissions_leave_the_state_and_its_gradients_finite(one_year, fac
         state = outputs[: len(state)]
 
 
+@pytest.mark.slow
 def test_priors_are_joint_without_the_observations():
     drawn = draws.sample(prepare({"climate": "prior"}), range(4000))
     wanted = table("carbon_correlations").set_index("parameter")

@@ -251,6 +251,7 @@ def test_the_choice_of_study_is_a_group_of_its_own():
 @pytest.mark.parametrize(
     ("damage", "step"), [("burke", "persistence"), ("coacch", "regional_totals"), ("bma", None)]
 )
+@slow
 def test_a_comparison_has_a_step_for_each_change_that_counts(damage, step):
     sides = (prepare({"model": x, "damage": damage}).options for x in ("posterior_v2", "posterior"))
     names = {x.name for x in bridge.steps(*(bridge.Side(options, {}) for options in sides))}

@@ -73,6 +73,7 @@ def test_permafrost_releases_its_whole_stock_and_no_more():
         ("hydrates", 1, 50_000, lambda warming: 0.0592 * warming),
     ],
 )
+@pytest.mark.slow
 def test_a_triggers_derivative_is_that_of_the_exact_sum(name, gas, total, hazard, peaking):
     """The present value of the release, differentiated by the warming that a pulse adds."""
     elapsed = YEARS - YEARS[0]

@@ -78,6 +78,7 @@ def graph(functions, draws):
 
 
 @pytest.mark.parametrize("seed", [0])
+@pytest.mark.slow
 def test_the_kernel_and_jax_give_what_numpy_does_for_each_draw_alone(seed):
     rng = np.random.default_rng(seed)
     functions = [*EDGES, *(expression(rng, DEPTH) for _ in range(EXPRESSIONS))]

@@ -68,6 +68,7 @@ def test_priors_are_funds_own_and_their_mode_its_best_guess(sources):
                 )
 
 
+@pytest.mark.slow
 def test_draws_follow_their_distributions():
     values, fitted = {}, {"volcanic_efficacy"}  # only a calibration has it
     fitted |= {f"{x}_{y}" for x in ("growth", "intensity") for y in ("mean", "tail")}  # or a fit
@@ -93,6 +94,7 @@ def test_draws_follow_their_distributions():
         assert ((x >= prior["lower"]) & (x <= prior["upper"])).all()
 
 
+@pytest.mark.slow
 def test_pymc_variables_have_the_declared_density():
     for name, parameter in UNCERTAIN.items():
         prior = with_spread(parameter.prior)
@@ -163,6 +165,7 @@ def test_impact_parameters_are_shared_by_region_or_drawn_by_country():
     "options",
     [{"model": "fund39"}, {"model": "fund39n"}, {"emissions": "ssp126"}, {"damage": "bma"}],
 )
+@pytest.mark.slow
 def test_every_uncertain_parameter_reaches_the_result(options):
     experiment = prepare(options)
     inputs = experiment.arrays() | draws.graph_inputs(experiment, draws.best_guess(experiment), 1)

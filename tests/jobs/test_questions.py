@@ -185,6 +185,7 @@ def steps_to(tmp_path, text, start="posterior"):
         ("seed = 1", "sampling"),
     ],
 )
+@slow
 def test_one_option_is_one_step(tmp_path, text, step):
     assert [x.name for x in steps_to(tmp_path, text)] == [step]
 

@@ -95,6 +95,7 @@ def test_select_keeps_one_alternative(tmp_path):
 
 
 @given(st.dictionaries(st.integers(2019, 2200), st.floats(-1e12, 1e12), min_size=1, max_size=6))
+@pytest.mark.slow
 def test_a_frame_is_read_as_it_is(tonnes):
     frame = pd.DataFrame({"year": list(tonnes), "gas": "CH4", "tonnes": list(tonnes.values())})
     with collected_warnings():
