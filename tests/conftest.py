@@ -70,3 +70,11 @@ def open_page(browser):
     yield opened
     page.close()
     assert not problems
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Even the refusals of fits and jobs prepare whole models, so the quick subset leaves them out."""
+    for item in items:
+        if item.path.parent.name in ("inference", "jobs"):
+            item.add_marker(pytest.mark.slow)
