@@ -54,7 +54,6 @@ def test_the_shipped_fit_is_current_exact_and_converged():
 
 
 @pytest.mark.parametrize("name", ["nordhaus", "tol_linear"])
-@pytest.mark.slow
 def test_sampled_evidence_matches_the_closed_form(name):
     data = TOL.assign(weight=np.linspace(0.5, 1.5, len(TOL)))
     model = damage_models.damage_model(FORMS[name], data, "normal", 27.0)
@@ -81,7 +80,6 @@ def test_a_fit_recovers_the_form_that_made_the_data(tmp_path):
     }
 
 
-@pytest.mark.slow
 def test_a_users_form_joins_the_average(tmp_path, monkeypatch):
     monkeypatch.setattr(registry, "ADDED", {})
     monkeypatch.setattr(damage_models, "ADDED", registry.ADDED)
@@ -105,7 +103,6 @@ def test_a_users_form_joins_the_average(tmp_path, monkeypatch):
         bf.register_damage_form("bent", lambda t, a, b: a * t**b)
 
 
-@pytest.mark.slow
 def test_a_student_t_likelihood_resists_an_outlier_and_a_short_fit_says_so(tmp_path, caplog):
     rows = "".join(f"{t},{-0.2 * t * t}\n" for t in np.linspace(0.5, 5, 30))
     data = write(tmp_path / "outlier.csv", f"warming_c,impact_pct_gdp\n{rows}5,-40\n")
@@ -123,7 +120,6 @@ def test_a_student_t_likelihood_resists_an_outlier_and_a_short_fit_says_so(tmp_p
     assert not caplog.records
 
 
-@pytest.mark.slow
 def test_reweighting_gives_the_evidence_under_other_prior_widths():
     form, options = FORMS["tol_parabolic"], damage_fit.FitOptions()
     model = damage_models.damage_model(form, TOL, "normal", 27.0)
@@ -134,7 +130,6 @@ def test_reweighting_gives_the_evidence_under_other_prior_widths():
     )
 
 
-@pytest.mark.slow
 def test_all_13_choices_are_finite_and_the_average_is_their_weighted_mean():
     world = {}
     for name in ["bma", *FITTED_FORMS, *published_names()]:
@@ -149,7 +144,6 @@ def test_all_13_choices_are_finite_and_the_average_is_their_weighted_mean():
     assert (abs(gap.mean(axis=0)) < 3 * gap.std(axis=0) / np.sqrt(1000)).all()
 
 
-@pytest.mark.slow
 def test_each_draw_records_its_form_and_the_variance_splits():
     result = quiet_run(draws=400, damage="bma", scenario="ssp5")
     shares = (

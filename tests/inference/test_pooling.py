@@ -102,7 +102,6 @@ def test_sequential_monte_carlo_agrees_with_the_closed_form():
     assert sampled == pytest.approx(exact, abs=0.15)
 
 
-@pytest.mark.slow
 def test_intervals_cover_the_true_curve_only_when_studies_are_pooled(shipped):
     """Each truth is a draw of the shipped fit, observed by the same studies at the same warming."""
     rng, levels, trials = np.random.default_rng(0), np.array([3.0, 6.0]), 400
@@ -164,7 +163,6 @@ def test_on_the_papers_estimates_pooling_predicts_no_better():
     np.testing.assert_allclose(scores, [0.68, 0.75], atol=0.01)
 
 
-@pytest.mark.slow
 def test_the_method_matters_more_than_the_form(shipped, tmp_path):
     found = shipped.methods().set_index("method").loss_at_3c
     known = {"econometric": 0.6, "cge": 1.8, "enumerative": 2.0, "elicitation": 3.9}

@@ -185,7 +185,6 @@ def steps_to(tmp_path, text, start="posterior"):
         ("seed = 1", "sampling"),
     ],
 )
-@slow
 def test_one_option_is_one_step(tmp_path, text, step):
     assert [x.name for x in steps_to(tmp_path, text)] == [step]
 
@@ -244,8 +243,8 @@ def test_pairing_beats_independent_runs(few):
 @slow
 def test_the_bridge_is_made_of_real_runs_and_adds_up(bridged):
     steps, rows = bridged.steps(), bridged.summary()
-    taken = list(steps.step.unique())
-    assert len(taken) > 10 and taken == [step for step in bridge.STEPS if step in taken]
+    alike = {"climate", "growth", "persistence", "extrapolation", "ozone", "tax", "bound", "other"}
+    assert list(steps.step.unique()) == [step for step in bridge.STEPS if step not in alike]
     sums = steps.groupby(["code", "year", "discount"], sort=False).change.sum()
     np.testing.assert_allclose(sums, rows.difference, rtol=1e-12, atol=1e-13)
     assert not rows.paired.any() and steps.paired.eq(steps.step != "sampling").all()
