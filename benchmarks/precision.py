@@ -15,7 +15,7 @@ from bayes_fund.engine.workers import Batch, Job, Threads, split
 from bayes_fund.inputs.experiment import prepare
 from benchmarks import timing
 
-SEEDS, DRAWS = range(101, 149), 1000
+SEEDS, DRAWS = range(101, 197), 1000
 TARGET = 0.01  # of the world's mean
 MODELS: dict[str, dict[str, Any]] = {
     "posterior": {},

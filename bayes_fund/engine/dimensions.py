@@ -51,15 +51,15 @@ BY_REGION = {
     "population_early_region": (2, 1),
 }
 # A country's own fortunes scale its cost. Each interacts with the first of `LEADING`, and then with
-# its region's elements of `BY_REGION`. Countries hardly interact, so they may share a dimension.
+# its region's elements of `BY_REGION`.
 BY_COUNTRY = {
     "population_early_country": ((16, 8, 2, 1), (8, 1, 16, 1, 2, 1, 1)),
     "growth_country_1": ((16, 2, 2, 16), (8, 1, 16, 2, 2, 4, 0)),
     "population_late_country": ((8, 4, 1, 1), (4, 0, 8, 0, 1, 0, 0)),
 }
-FITTED = "sobol_dimensions.csv"  # among the models
+FITTED, DIRECTIONS = "sobol_dimensions.csv", "sobol_directions.npy"  # among the models
 INDEX_BITS = 17  # enough for the most draws, in two scrambles
-CANDIDATES = 1024
+CANDIDATES = 1024  # the first dimensions, among which "ranked" chooses
 JUDGED_BITS = (6, 7, 8)  # evenness is judged on 64, 128 and 256 points
 
 type Key = tuple[str, str]  # a parameter, and its region or country if it has one
@@ -67,14 +67,13 @@ type Key = tuple[str, str]  # a parameter, and its region or country if it has o
 
 @cache
 def directions() -> np.ndarray:
-    """By (bit of the index, dimension). SciPy has Joe and Kuo's (2008)."""
-    from scipy.stats import qmc
+    """By (bit of the index, dimension): Joe and Kuo's (2008). SciPy has them, but is slow to load."""
+    return np.asarray(np.load(bundled.MODELS / DIRECTIONS))
 
-    points, rows = qmc.Sobol(CANDIDATES, scramble=False, bits=32), []
-    for bit in range(INDEX_BITS):  # in SciPy's Gray-code order, point 2^(k+1) - 1 is direction k
-        points.fast_forward(2 ** (bit + 1) - 1 - points.num_generated)
-        rows.append(points.random(1)[0])
-    return (np.array(rows) * 2.0**32).astype(np.uint32)
+
+def is_national(key: Key) -> bool:
+    """Countries hardly interact, so their own parameters may share a dimension."""
+    return "_country" in key[0]
 
 
 def coordinates(index: np.ndarray, direction: np.ndarray) -> np.ndarray:
@@ -85,13 +84,14 @@ def coordinates(index: np.ndarray, direction: np.ndarray) -> np.ndarray:
     )
 
 
-def signatures() -> np.ndarray:
+def _signatures(which: Sequence[int]) -> np.ndarray:
     """By (dimension, point). Two rows' product is the variance of a smooth interaction of theirs.
 
     Owen's (1997) gain coefficients, where each binary digit matters a third as much as the last.
     """
     most = max(JUDGED_BITS)
-    points = coordinates(np.arange(2**most, dtype=np.uint32), directions()).T.astype(np.int64)
+    index = np.arange(2**most, dtype=np.uint32)
+    points = coordinates(index, directions()[:, list(which)]).T.astype(np.int64)
     digits = (
         3 ** (most - k) * (2 * (points >> 32 - k == 0) - (points >> 33 - k == 0))
         for k in range(1, most + 1)
@@ -109,9 +109,9 @@ def leading_keys() -> list[list[Key]]:
 
 def _ranked(avoided: Sequence[int] = ()) -> dict[Key, int]:
     """A decomposition's second sample has `avoided`, and no dimensions for single countries."""
-    rows, found = signatures(), dict[Key, int]()
-    kept = list(avoided)
-    earlier = rows[sorted(set(kept))].sum(axis=0)
+    rows, found = _signatures(range(CANDIDATES)), dict[Key, int]()
+    kept = [x for x in avoided if x < CANDIDATES]
+    earlier = _signatures(sorted(set(avoided))).sum(axis=0) if avoided else np.zeros(rows.shape[1])
 
     def take(partners: list[int], weights: Sequence[int], alone: bool = True) -> int:
         nonlocal earlier
@@ -148,7 +148,7 @@ def _assigned(choice: str, again: bool) -> dict[Key, int]:
     """`again` is a decomposition's second sample, which avoids the dimensions of the first."""
     if again:
         first = _assigned(choice, False).items()
-        return _ranked([x for (name, _), x in first if "_country" not in name])
+        return _ranked([x for key, x in first if not is_national(key)])
     if choice == "ranked":
         return _ranked()
     with (bundled.MODELS / FITTED).open(encoding="utf-8") as file:
