@@ -214,7 +214,9 @@ def chosen(costs: Sequence[Cost]) -> dict[Key, int]:
             others = products[rows[key]] / moments[key][:, digits[key]]
             by_digits = pairs[:, None] * (others.T * stake[rows[key]] @ moments[key])
             variance = by_digits[np.arange(POINTS), shared_digits].sum(axis=1)
-            variance[[x for other, x in found.items() if not dimensions.is_national(other)]] = np.inf
+            variance[[x for other, x in found.items() if not dimensions.is_national(other)]] = (
+                np.inf
+            )
             if not dimensions.is_national(key):
                 variance[list(found.values())] = np.inf
             found[key] = int(variance.argmin())

@@ -1,6 +1,7 @@
 """The tables of a run."""
 
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +31,7 @@ from bayes_fund.readers.places import WORLD
 from bayes_fund.storage.stored import described
 
 FEWEST_PULSES = 3  # for a yearly table, whose error is found by leaving one out
+SECTOR_THREADS = 2  # each holds the draws of a few countries
 SECTOR_KEYS = ["code", "year", "discount", "sector"]
 
 type Names = str | Iterable[str]
@@ -49,7 +51,7 @@ class RunTables(SimulatedTables):
     def _predictive(self) -> xr.Dataset:
         return self.tree[f"{self._sampled}_predictive"].to_dataset()
 
-    @property
+    @cached_property
     def _cases(self) -> list[Case]:
         best, config = self.tree["best_guess"].to_dataset(), self.config
         return summaries.cases(
@@ -154,7 +156,8 @@ class RunTables(SimulatedTables):
         if "sector_summary" in self.tree.children:
             kept = self.tree["sector_summary"].to_dataset().to_dataframe(SECTOR_KEYS)
             return kept.reset_index().assign(unit=self.unit)
-        table = pd.concat(summaries.sectors(case) for case in self._cases)
+        with ThreadPoolExecutor(SECTOR_THREADS) as pool:
+            table = pd.concat(pool.map(summaries.sectors, self._cases))
         place = {code: k for k, code in enumerate(self._members())}
         ordered = table.sort_values("code", key=lambda codes: codes.map(place), kind="stable")
         return ordered.reset_index(drop=True).assign(unit=self.unit)
@@ -201,6 +204,10 @@ class RunTables(SimulatedTables):
             return False
         return "carleton" in self.tree["best_guess"]["study"]
 
+    @cached_property
+    def _deaths(self) -> pd.DataFrame:
+        return studies.deaths(self._cases, self._members())
+
     def deaths(self, countries: Names | None = None, groups: Groups | None = None) -> pd.DataFrame:
         """Extra deaths up to 2100 per million tonnes, by place and emission year. None is discounted.
 
@@ -212,6 +219,8 @@ class RunTables(SimulatedTables):
                 "--damage sectoral, give or sectors2026 or else ozone, and a run made after "
                 "version 0.2.0."
             )
+        if countries is None and groups is None:
+            return self._deaths.copy()
         return studies.deaths(self._cases, self._members(countries, groups))
 
     @cached_property

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,13 +20,14 @@ def bounded(raw: np.ndarray, bound: float | None) -> np.ndarray:
     return values if bound is None else values.clip(-bound, bound)
 
 
-def _each_series(statistic: Callable[[np.ndarray], float], draws: np.ndarray) -> np.ndarray:
-    def one(series: np.ndarray) -> float:
-        finite = series[np.isfinite(series)]
-        return float(statistic(finite)) if len(finite) else math.nan
+def _arviz_error(series: np.ndarray) -> float:
+    """The Monte Carlo error of the mean of one series."""
+    from arviz_stats.base import array_stats
 
-    with warnings.catch_warnings(action="ignore"):  # too few draws give NaN, which says as much
-        return np.apply_along_axis(one, 0, draws)
+    finite = series[np.isfinite(series)]
+    if len(finite) < 4:
+        return math.nan
+    return float(array_stats.mcse(finite[None])) if np.ptp(finite) else 0.0
 
 
 def error_of_mean(draws: np.ndarray, scrambles: int) -> np.ndarray:
@@ -34,7 +35,10 @@ def error_of_mean(draws: np.ndarray, scrambles: int) -> np.ndarray:
     valid = np.isfinite(draws)
     count, groups = valid.sum(axis=0), min(scrambles or len(draws), len(draws))
     with np.errstate(invalid="ignore", divide="ignore"):
-        gaps = np.where(valid, draws - np.where(valid, draws, 0).sum(axis=0) / count, 0)
+        if valid.all():
+            gaps = draws - draws.sum(axis=0) / count
+        else:
+            gaps = np.where(valid, draws - np.where(valid, draws, 0).sum(axis=0) / count, 0)
         used = count
         if groups < len(draws):
             gaps = np.stack([gaps[k::groups].sum(axis=0) for k in range(groups)])
@@ -44,7 +48,8 @@ def error_of_mean(draws: np.ndarray, scrambles: int) -> np.ndarray:
 
 def quantiles(draws: np.ndarray, levels: Sequence[float]) -> np.ndarray:
     """As ArviZ's, on a new last axis. One sort serves all levels, several times as fast."""
-    ranked = np.sort(np.ascontiguousarray(np.moveaxis(draws, 0, -1)), axis=-1)  # NaN goes last
+    ranked = np.array(np.moveaxis(draws, 0, -1), order="C")
+    ranked.sort(axis=-1)  # NaN goes last
     last = np.maximum((~np.isnan(ranked)).sum(axis=-1, keepdims=True) - 1, 0)
     at = last * np.asarray(levels)
     below, above = (np.take_along_axis(ranked, k(at).astype(int), -1) for k in (np.floor, np.ceil))
@@ -54,14 +59,6 @@ def quantiles(draws: np.ndarray, levels: Sequence[float]) -> np.ndarray:
 
 def describe(draws: np.ndarray, scrambles: int = 0, quick: bool = False) -> Arrays:
     """For independent draws the Monte Carlo error is ArviZ's, or with `quick` just sd/√n."""
-
-    def mcse(series: np.ndarray) -> float:
-        from arviz_stats.base import array_stats
-
-        if len(series) < 4:
-            return math.nan
-        return array_stats.mcse(series[None]) if np.ptp(series) else 0.0
-
     count = np.isfinite(draws).sum(axis=0)
     whole = bool((count == len(draws)).all())
     with warnings.catch_warnings(action="ignore"):
@@ -70,7 +67,7 @@ def describe(draws: np.ndarray, scrambles: int = 0, quick: bool = False) -> Arra
             "mean": (np.mean if whole else np.nanmean)(draws, axis=0),
             "mcse": error_of_mean(draws, scrambles)
             if scrambles or quick
-            else _each_series(mcse, draws),
+            else np.apply_along_axis(_arviz_error, 0, draws),
             "sd": (np.std if whole else np.nanstd)(draws, axis=0, ddof=1),
             **{name: found[..., k] for k, name in enumerate(QUANTILES)},
             "prob_positive": (draws > 0).sum(axis=0) / count,
@@ -79,15 +76,13 @@ def describe(draws: np.ndarray, scrambles: int = 0, quick: bool = False) -> Arra
 
 def tail_index(draws: np.ndarray) -> np.ndarray:
     """Pareto k of the heavier tail. Above 0.5 the variance is infinite, and above 1 the mean."""
-
-    def khat(series: np.ndarray) -> float:
-        if len(series) < FEWEST_FOR_TAILS:
-            return math.nan
-        ranked = np.sort(series)
-        shapes = pareto_shape(ranked), pareto_shape(-ranked[::-1])
-        return max(filter(math.isfinite, shapes), default=math.nan)
-
-    return _each_series(khat, draws)
+    series = draws.reshape(len(draws), -1).T
+    ranked = np.sort(np.where(np.isfinite(series), series, np.nan), axis=1)  # NaN goes last
+    counts, found = np.isfinite(ranked).sum(axis=1), np.full(len(ranked), np.nan)
+    for count in np.unique(counts[counts >= FEWEST_FOR_TAILS]):
+        rows = ranked[counts == count, :count]
+        found[counts == count] = np.fmax(pareto_shape(rows), pareto_shape(-rows[:, ::-1]))
+    return found.reshape(draws.shape[1:])
 
 
 def tail_limit(count: int) -> float:

@@ -52,9 +52,13 @@ class Case:
     def summed(self, by_country: np.ndarray, members: Members) -> np.ndarray:
         """A column for each entry of `members`."""
         index = {code: k for k, code in enumerate(self.best.indexes["country"].tolist())}
-        columns = ([index[code] for code in codes] for codes in members.values())
-        sums = [by_country[..., at].sum(axis=-1) for at in columns]
-        return np.stack(sums, axis=-1)
+        columns = [[index[code] for code in codes] for codes in members.values()]
+        # Most entries are one country, and those are copied in one step. As in a sum, truth counts as 1.
+        sums = 0 + by_country.take([at[0] for at in columns], axis=-1)
+        for k, at in enumerate(columns):
+            if len(at) > 1:
+                sums[..., k] = by_country[..., at].sum(axis=-1)
+        return sums
 
     def sector_blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
         """A few countries at a time. A clipped draw's sectors shrink with it, and still add up."""
@@ -64,19 +68,23 @@ class Case:
             shrink = np.where(bounded == raw, 1.0, bounded / raw)
         for start in range(0, raw.shape[1], SECTOR_COUNTRY_BLOCK):
             block = slice(start, start + SECTOR_COUNTRY_BLOCK)
-            parts = _adding_up(self.draws["nscc_sector"][:, block].to_numpy(), raw[:, block])
-            yield block, parts * shrink[:, block, None]
+            parts = _adding_up(self.draws["nscc_sector"].variable[:, block].values, raw[:, block])
+            if (shrink[:, block] != 1).any():
+                parts *= shrink[:, block, None]
+            yield block, parts
 
 
-def _adding_up(parts: np.ndarray, total: np.ndarray) -> np.ndarray:
+def _adding_up(stored: np.ndarray, total: np.ndarray) -> np.ndarray:
     """Sectors are stored rounded. Each takes its share of what they then lack of the total."""
-    if parts.dtype == total.dtype:
-        return parts
-    parts = parts.astype(float)
-    sizes = abs(parts)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        lacking = (total - parts.sum(axis=-1)) / sizes.sum(axis=-1)
-        return parts + sizes * np.where(np.isfinite(lacking), lacking, 0)[..., None]
+    # Each series' draws lie side by side in memory, which halves the time of all statistics.
+    parts = np.array(stored, float, order="F")
+    if stored.dtype != total.dtype:
+        sizes = abs(parts)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            lacking = np.asfortranarray(total - parts.sum(axis=-1)) / sizes.sum(axis=-1)
+            sizes *= np.where(np.isfinite(lacking), lacking, 0)[..., None]
+            parts += sizes
+    return parts
 
 
 def cases(
@@ -152,7 +160,8 @@ def _sector_statistics(draws: np.ndarray, scrambles: int) -> Arrays:
     total = draws.sum(axis=-1, keepdims=True)
     with np.errstate(invalid="ignore", divide="ignore"):
         centred = total - stats["mean"].sum(axis=-1, keepdims=True)
-        covariance = np.nansum((draws - stats["mean"]) * centred, axis=0)
+        products = (draws - stats["mean"]) * centred
+        covariance = (np.sum if np.isfinite(centred).all() else np.nansum)(products, axis=0)
         return {name: stats[name] for name in SECTOR_COLUMNS} | {
             "share_of_mean": stats["mean"] / stats["mean"].sum(axis=-1, keepdims=True),
             "share_of_variance": covariance / covariance.sum(axis=-1, keepdims=True),

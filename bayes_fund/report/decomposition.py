@@ -13,7 +13,8 @@ from bayes_fund.readers.places import WORLD
 from bayes_fund.report import payloads, views
 from bayes_fund.report.canvas import canvas, paired_bars
 from bayes_fund.report.pages import Page
-from bayes_fund.report.run import case_title, page_context, sectors
+from bayes_fund.report.run import page_context
+from bayes_fund.report.run_figures import case_title, sectors
 
 ORDERS = {"total_order": "Total", "first_order": "First order"}
 BILLION = 1e9

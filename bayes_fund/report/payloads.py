@@ -1,6 +1,5 @@
 """The numbers that the interactive pages carry, rounded to keep them small."""
 
-import math
 from itertools import product
 from typing import Any
 
@@ -14,6 +13,7 @@ from bayes_fund.report import style, views
 from bayes_fund.storage.stored import described
 
 RUN_CASES, DECOMPOSITION_CASES = 48, 12  # keeps a page under 8 MB
+TINY = 1e-300  # a smaller number is written as 0
 RUN_COLUMNS = [
     "best_guess",
     "mean",
@@ -28,12 +28,17 @@ RUN_COLUMNS = [
 
 
 def _numbers(values: Any, digits: int = 5) -> Any:
-    def short(x: Any) -> Any:
-        if isinstance(x, list):
-            return [short(item) for item in x]
-        return (float(f"{x:.{digits}g}") or 0) if math.isfinite(x) else None
-
-    return short(np.asarray(values, dtype=float).tolist())
+    """As nested lists, with so many significant digits, and None for what is not finite."""
+    x = np.asarray(values, dtype=float)
+    with np.errstate(all="ignore"):
+        decimals = digits - 1 - np.floor(np.log10(np.where(abs(x) > TINY, abs(x), 1)))
+        # Powers of ten are exact only above one, and an inexact one would leave stray digits.
+        up, down = 10 ** np.maximum(decimals, 0), 10 ** np.maximum(-decimals, 0)
+        short = np.rint(x * up / down) * down / up
+    found = short.astype(object)
+    found[short == 0] = 0
+    found[~np.isfinite(x)] = None
+    return found.tolist()
 
 
 def _by_place(rows: pd.DataFrame, columns: list[str], places: int) -> dict[str, Any]:
@@ -85,11 +90,9 @@ def run_payload(result: RunTables) -> dict[str, Any]:
         }
         if sampled:
             national = stored[tuple(at.values())].bounded()
-            draws = np.column_stack([national.sum(axis=1), national]).T
-            marks = rows[list(style.STATISTICS)].to_numpy().tolist()
-            bins = [views.histogram(*pair) for pair in zip(draws, marks, strict=True)]
-            case["bins"] = _numbers([shares.round(2) for shares, _ in bins])
-            case["spans"] = _numbers([edges[[0, -1]] for _, edges in bins])
+            draws = np.column_stack([national.sum(axis=1), national])
+            shares, spans = views.histograms(draws, rows[list(style.STATISTICS)].to_numpy())
+            case |= {"bins": _numbers(shares.round(2)), "spans": _numbers(spans)}
     return data | {
         "sampled": sampled,
         "fans": {

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayes_fund.analysis import statistics
 from bayes_fund.analysis.base import SimulatedTables
 from bayes_fund.analysis.formats import headline_case
 from bayes_fund.bundled import table
@@ -52,14 +53,17 @@ def billions_of_people(result: SimulatedTables) -> pd.Series:
     )
 
 
-def histogram(draws: np.ndarray, marks: list[float]) -> tuple[np.ndarray, np.ndarray]:
-    """The % of draws in each bin, and the edges. The far tails are cut; `marks` stay in view."""
-    finite = draws[np.isfinite(draws)]
-    ends = (
-        np.quantile(finite, [(1 - SHOWN_SHARE) / 2, (1 + SHOWN_SHARE) / 2])
-        if len(finite)
-        else [0.0]
-    )
-    span = [x for x in (*ends, *marks) if np.isfinite(x)]
-    counts, edges = np.histogram(finite, BINS, (min(span), max(span)))
-    return 100 * counts / len(draws), edges
+def histograms(draws: np.ndarray, marks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By place: the % of draws in each bin, and the lowest and highest edge.
+
+    `draws` is by (draw, place). The far tails are cut, but `marks`, by (place, mark), stay in view.
+    """
+    ends = statistics.quantiles(draws, [(1 - SHOWN_SHARE) / 2, (1 + SHOWN_SHARE) / 2])
+    in_view = np.hstack([np.nan_to_num(ends), statistics.bounded(marks, None)])
+    spans = np.column_stack([np.nanmin(in_view, axis=1), np.nanmax(in_view, axis=1)])
+    spans[spans[:, 0] == spans[:, 1]] += (-0.5, 0.5)
+    low, high = spans.T
+    shown = (low <= draws) & (draws <= high)
+    bins = np.minimum((draws - low) / (high - low) * BINS, BINS - 1)[shown].astype(int)
+    counts = np.bincount(shown.nonzero()[1] * BINS + bins, minlength=len(spans) * BINS)
+    return 100 * counts.reshape(-1, BINS) / len(draws), spans

@@ -52,6 +52,10 @@ class StoredResult(Tables):
         """Imported in here, since Matplotlib is slow to load."""
         raise NotImplementedError
 
+    def _figures(self) -> "Page":
+        """The page, with every figure that `figure` can draw."""
+        return self._page()
+
     def _printed(self) -> list[str]:
         """The paragraphs that its command prints."""
         raise NotImplementedError
@@ -114,7 +118,7 @@ class StoredResult(Tables):
 
     def figure(self, name: str, **options: Any) -> "Figure":
         """A Matplotlib figure, for `.savefig("name.pdf")`. An unknown name lists the known ones."""
-        return self._page().draw(self, name, **options)
+        return self._figures().draw(self, name, **options)
 
 
 def load(path: str | os.PathLike[str]) -> Any:

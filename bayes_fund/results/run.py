@@ -1,5 +1,6 @@
 """The result of `run`."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +27,11 @@ class Result(RunTables, StoredResult, kind="run"):
         from bayes_fund.report.run import RUN
 
         return RUN
+
+    def _figures(self) -> "Page":
+        from bayes_fund.report.run_figures import FIGURES
+
+        return replace(self._page(), figures=FIGURES)
 
     def _printed(self) -> list[str]:
         return printing.run(self)

@@ -35,6 +35,12 @@ def scratch_files(space: Workspace) -> list[Path]:
     return list(space.work.glob("gathered-*.h5"))
 
 
+def _chunks(sizes: Mapping[Any, int]) -> tuple[int, ...] | None:
+    """As the tables read them: a few countries' sectors at a time, and all countries otherwise."""
+    chunks = netcdf.chunk_shape(sizes, DRAW_BLOCK)
+    return chunks if chunks is None or "sector" in sizes else netcdf.all_countries(sizes, chunks)
+
+
 def _empty(
     space: Workspace, first: Mapping[str, xr.Variable], count: int, like_it: int
 ) -> dict[str, np.ndarray | h5py.Dataset]:
@@ -51,7 +57,7 @@ def _empty(
             f"array{k}",
             tuple(sizes[name].values()),
             x.dtype,
-            chunks=netcdf.chunk_shape(sizes[name], DRAW_BLOCK),
+            chunks=_chunks(sizes[name]),
         )
         for k, (name, x) in enumerate(first.items())
     }

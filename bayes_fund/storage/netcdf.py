@@ -8,7 +8,6 @@ and tests hold ours equal to xarray's.
 import contextlib
 import io
 import math
-import zlib
 from collections.abc import Iterator, Mapping
 from itertools import product
 from pathlib import Path
@@ -19,6 +18,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import xarray as xr
+from isal import isal_zlib
 
 # Draws are stored in chunks, which are compressed and read as one. Tables read a chunk at a time.
 DRAW_BLOCK = 256
@@ -38,21 +38,26 @@ INTERNAL |= {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
 def rounded_to_bits(x: np.ndarray, bits: int) -> np.ndarray:
     """With only `bits` binary digits after the leading one. The zeros that follow compress away."""
     dropped = 52 - bits  # of a double's 52
-    pattern = np.array(x, np.float64).view(np.uint64)
-    pattern += 1 << (dropped - 1)  # half of the last digit that is kept, to round to the nearest
-    pattern >>= dropped
-    pattern <<= dropped
-    return pattern.view(np.float64)
+    # Half of the last digit that is kept is added first, to round to the nearest.
+    pattern = np.asarray(x, np.float64).view(np.uint64) + np.uint64(1 << (dropped - 1))
+    pattern &= ~np.uint64((1 << dropped) - 1)
+    return np.asarray(pattern).view(np.float64)
 
 
 def _compressed(chunk: np.ndarray) -> bytes:
-    """As HDF5's shuffle and gzip filters would store it, in half their time.
+    """As HDF5's shuffle and gzip filters would store it, in a fraction of their time.
 
-    Draws hardly repeat, so zlib is told to look only for runs of one byte.
+    All numbers' first bytes come first, and so on. Some bytes vary far more than others, so each
+    set is coded by itself.
     """
-    by_byte = np.ascontiguousarray(chunk).view(np.uint8).reshape(-1, chunk.itemsize).T
-    compressor = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    return compressor.compress(by_byte.tobytes()) + compressor.flush()
+    by_byte = chunk.view(np.uint8).reshape(-1, chunk.itemsize).T
+    compressor, parts = isal_zlib.compressobj(1), []
+    for same_place in np.ascontiguousarray(by_byte):
+        parts += [
+            compressor.compress(same_place.data),
+            compressor.flush(isal_zlib.Z_SYNC_FLUSH),
+        ]
+    return b"".join([*parts, compressor.flush()])
 
 
 def chunk_shape(sizes: Mapping[Any, int], draws: int = DRAW_BLOCK) -> tuple[int, ...] | None:
@@ -67,14 +72,29 @@ def chunk_shape(sizes: Mapping[Any, int], draws: int = DRAW_BLOCK) -> tuple[int,
     return tuple(min(size, most.get(dim, size)) for dim, size in sizes.items())
 
 
+def all_countries(sizes: Mapping[Any, int], chunks: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape of a row of chunks, from the first country to the last."""
+    return tuple(
+        sizes[dim] if dim == "country" else n for dim, n in zip(sizes, chunks, strict=True)
+    )
+
+
+def _blocks(shape: tuple[int, ...], block: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
+    cuts = (
+        [slice(k, k + n) for k in range(0, size, n)] for size, n in zip(shape, block, strict=True)
+    )
+    return product(*cuts)
+
+
 def _write_in_chunks(group: h5py.Group, name: str, x: xr.Variable, chunks: Any) -> h5py.Dataset:
     array = group.create_dataset(name, x.shape, x.dtype, chunks=chunks, shuffle=True, compression=1)
-    starts = (range(0, size, step) for size, step in zip(x.shape, chunks, strict=True))
-    for corner in product(*starts):
-        chunk = x[tuple(map(slice, corner, np.add(corner, chunks)))].values
-        if chunk.shape != chunks:  # HDF5 stores those at the edges whole too
-            chunk = np.pad(chunk, [(0, n) for n in np.subtract(chunks, chunk.shape)])
-        array.id.write_direct_chunk(corner, _compressed(chunk))
+    for outer in _blocks(x.shape, all_countries(x.sizes, chunks)):
+        row = x[outer].values
+        for inner in _blocks(row.shape, chunks):
+            chunk = np.zeros(chunks, x.dtype)  # HDF5 stores those at the edges whole too
+            chunk[tuple(map(slice, row[inner].shape))] = row[inner]
+            corner = tuple(a.start + b.start for a, b in zip(outer, inner, strict=True))
+            array.id.write_direct_chunk(corner, _compressed(chunk))
     return array
 
 

@@ -105,7 +105,7 @@ def test_the_decomposition_picker(show):
 
 @pytest.mark.parametrize("kind", ["run", "decomposition", "damage_fit", "calibration"])
 def test_every_figure_has_labelled_axes_in_plain_words(results, kind):
-    for name in results[kind]._page().figures:
+    for name in results[kind]._figures().figures:
         figure = results[kind].figure(name)
         assert not identifiers_of(figure), name
         drawn = [axes for axes in figure.axes if axes.axison]
