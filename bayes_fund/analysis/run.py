@@ -51,7 +51,7 @@ class RunTables(SimulatedTables):
     def _predictive(self) -> xr.Dataset:
         return self.tree[f"{self._sampled}_predictive"].to_dataset()
 
-    @cached_property
+    @property
     def _cases(self) -> list[Case]:
         best, config = self.tree["best_guess"].to_dataset(), self.config
         return summaries.cases(

@@ -19,7 +19,7 @@ from bayes_fund.inputs.options import validated
 from bayes_fund.inputs.priors import normalised_settings
 from bayes_fund.inputs.recipes import IN_MEMORY, plain_options
 from bayes_fund.results.base import StoredResult
-from bayes_fund.storage.gathering import scratch_files
+from bayes_fund.storage.gathering import reads_from_disk, scratch_files
 from bayes_fund.storage.stored import RESULT, open_result, stays_on_disk
 from bayes_fund.storage.workspace import Workspace, workspace
 
@@ -84,7 +84,7 @@ def stored[R: StoredResult](how: Execution, make: Callable[[Workspace], R]) -> R
         _remove_scratch(space)  # which a killed run may have left
         try:
             result = make(space)
-            cautions, large = result.warnings, bool(scratch_files(space))
+            cautions, large = result.warnings, reads_from_disk(result.tree)
             if how.out or large:
                 result._publish(space, report=not how.no_report, companions=bool(how.out))
             if large:

@@ -18,8 +18,9 @@ def page_context(
     result: SimulatedTables, rows: pd.DataFrame, data: dict[str, Any]
 ) -> dict[str, Any]:
     year, rule = headline_case(result.config)
+    shown = (rows.code == WORLD) | ((rows.year == year) & (rows.discount == rule))
     rows = with_supported_digits(
-        rows, ("mean", "premium", "unbounded_mean", "certainty_equivalent")
+        rows[shown], ("mean", "premium", "unbounded_mean", "certainty_equivalent")
     )
     headline = views.select(rows, year=year, discount=rule)
     return {

@@ -35,6 +35,18 @@ def scratch_files(space: Workspace) -> list[Path]:
     return list(space.work.glob("gathered-*.h5"))
 
 
+def reads_from_disk(tree: xr.DataTree) -> bool:
+    return not all(x._in_memory for node in tree.subtree for x in node.variables.values())
+
+
+def _too_large(sizes: Mapping[str, int], limit: int) -> list[str]:
+    """What goes to disk: nothing, or the largest array if the rest then fit within `limit`, or all."""
+    total, largest = sum(sizes.values()), max(sizes, key=lambda name: sizes[name])
+    if total < limit:
+        return []
+    return [largest] if total - sizes[largest] < limit else list(sizes)
+
+
 def _chunks(sizes: Mapping[Any, int]) -> tuple[int, ...] | None:
     """As the tables read them: a few countries' sectors at a time, and all countries otherwise."""
     chunks = netcdf.chunk_shape(sizes, DRAW_BLOCK)
@@ -46,20 +58,20 @@ def _empty(
 ) -> dict[str, np.ndarray | h5py.Dataset]:
     """Room for `count` draws like those of the `first` batch."""
     sizes = {name: {**x.sizes, "draw": count} for name, x in first.items()}
-    needed = sum(x.nbytes // x.sizes["draw"] * count for x in first.values())
-    if like_it * needed < stored.IN_MEMORY_BYTES:
-        return {name: np.empty(tuple(sizes[name].values()), x.dtype) for name, x in first.items()}
-    space.require_space(needed + needed // 8)
-    # Without a cache for each of its arrays, HDF5 keeps nothing in memory.
-    file = h5py.File(space.work / f"gathered-{len(scratch_files(space))}.h5", "w", rdcc_nbytes=0)
-    return {
-        name: file.create_dataset(
-            f"array{k}",
-            tuple(sizes[name].values()),
-            x.dtype,
-            chunks=_chunks(sizes[name]),
+    needed = {name: x.nbytes // x.sizes["draw"] * count for name, x in first.items()}
+    on_disk, room = _too_large(needed, stored.IN_MEMORY_BYTES // like_it), {}
+    if on_disk:
+        space.require_space(sum(needed[name] for name in on_disk) * 9 // 8)
+        # Without a cache for each of its arrays, HDF5 keeps nothing in memory.
+        file = h5py.File(
+            space.work / f"gathered-{len(scratch_files(space))}.h5", "w", rdcc_nbytes=0
         )
-        for k, (name, x) in enumerate(first.items())
+        for k, name in enumerate(on_disk):
+            shape, chunks = tuple(sizes[name].values()), _chunks(sizes[name])
+            room[name] = file.create_dataset(f"array{k}", shape, first[name].dtype, chunks=chunks)
+    return {
+        name: room[name] if name in room else np.empty(tuple(sizes[name].values()), x.dtype)
+        for name, x in first.items()
     }
 
 

@@ -50,7 +50,7 @@ def _compressed(chunk: np.ndarray) -> bytes:
     All numbers' first bytes come first, and so on. Some bytes vary far more than others, so each
     set is coded by itself.
     """
-    by_byte = chunk.view(np.uint8).reshape(-1, chunk.itemsize).T
+    by_byte = np.ascontiguousarray(chunk).view(np.uint8).reshape(-1, chunk.itemsize).T
     compressor, parts = isal_zlib.compressobj(1), []
     for same_place in np.ascontiguousarray(by_byte):
         parts += [
@@ -91,8 +91,9 @@ def _write_in_chunks(group: h5py.Group, name: str, x: xr.Variable, chunks: Any) 
     for outer in _blocks(x.shape, all_countries(x.sizes, chunks)):
         row = x[outer].values
         for inner in _blocks(row.shape, chunks):
-            chunk = np.zeros(chunks, x.dtype)  # HDF5 stores those at the edges whole too
-            chunk[tuple(map(slice, row[inner].shape))] = row[inner]
+            chunk = row[inner]
+            if chunk.shape != chunks:  # HDF5 stores those at the edges whole too
+                chunk = np.pad(chunk, [(0, n) for n in np.subtract(chunks, chunk.shape)])
             corner = tuple(a.start + b.start for a, b in zip(outer, inner, strict=True))
             array.id.write_direct_chunk(corner, _compressed(chunk))
     return array
