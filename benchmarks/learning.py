@@ -64,7 +64,7 @@ def main() -> None:
             result = bf.decompose(draws=1024, quiet=True, **options)
         world = result.indices().set_index(["code", "discount", "group"]).loc["WLD", RULE, group]
         row = world.filter(like="worth").astype(float) / 1e9
-        row["brute_force"] = brute_force(parameter, options, 128, 128) / 1e9
+        row["brute_force"] = brute_force(parameter, options, 64, 64) / 1e9
         rows.append(row.rename(parameter))
     print("Billion US$ a year")
     print(pd.DataFrame(rows).round(2).to_string())

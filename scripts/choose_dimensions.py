@@ -178,7 +178,7 @@ def _with_independent(moments: np.ndarray) -> np.ndarray:
 def chosen(costs: Sequence[Cost]) -> dict[Key, int]:
     """The dimensions that make the sum of the logs of the costs' variances least."""
     points = dimensions.coordinates(np.arange(POINTS, dtype=np.uint32), dimensions.directions()).T
-    shared_digits = np.minimum(32 - np.frexp(points)[1], DIGITS)  # by (dimension, point)
+    shared_digits = product_terms.shared_digits(points)  # by (dimension, point)
     pairs = _pairs_of_points()
 
     terms = [term for cost in costs for term in cost.terms]

@@ -31,6 +31,11 @@ class Term:
         return self.weight * float(self.moments[:, DIGITS].prod() - self.squared_mean)
 
 
+def shared_digits(points: np.ndarray) -> np.ndarray:
+    """How many leading digits two points share, if they differ by one of these unscrambled points."""
+    return np.asarray(np.minimum(32 - np.frexp(points)[1], DIGITS))
+
+
 def moments(factors: np.ndarray) -> np.ndarray:
     """By (factor, shared digits), from their values on `GRID`."""
     found = []

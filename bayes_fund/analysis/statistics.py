@@ -60,15 +60,21 @@ def quantiles(draws: np.ndarray, levels: Sequence[float]) -> np.ndarray:
 def describe(draws: np.ndarray, scrambles: int = 0, quick: bool = False) -> Arrays:
     """For independent draws the Monte Carlo error is ArviZ's, or with `quick` just sd/√n."""
     count = np.isfinite(draws).sum(axis=0)
-    whole = bool((count == len(draws)).all())
-    with warnings.catch_warnings(action="ignore"):
-        found = quantiles(draws, list(QUANTILES.values()))
+    total = np.sum if (count == len(draws)).all() else np.nansum
+    found = quantiles(draws, list(QUANTILES.values()))
+    if scrambles or quick:
+        error = error_of_mean(draws, scrambles)
+    else:
+        with warnings.catch_warnings(action="ignore"):  # too few draws give NaN, which says as much
+            error = np.apply_along_axis(_arviz_error, 0, draws)
+    # NumPy's own mean and deviation warn of too few draws, and threads cannot silence a warning.
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        mean = total(draws, axis=0) / count
+        variance = total((draws - mean) ** 2, axis=0) / np.where(count > 1, count - 1, np.nan)
         return {
-            "mean": (np.mean if whole else np.nanmean)(draws, axis=0),
-            "mcse": error_of_mean(draws, scrambles)
-            if scrambles or quick
-            else np.apply_along_axis(_arviz_error, 0, draws),
-            "sd": (np.std if whole else np.nanstd)(draws, axis=0, ddof=1),
+            "mean": mean,
+            "mcse": error,
+            "sd": np.sqrt(variance),
             **{name: found[..., k] for k, name in enumerate(QUANTILES)},
             "prob_positive": (draws > 0).sum(axis=0) / count,
         }

@@ -1,5 +1,7 @@
 """The figures of a run."""
 
+from collections.abc import Callable
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -47,8 +49,10 @@ def distribution(
     case = views.chosen_case(result, year, discount)
     row = with_supported_digits(views.select(result.summary(country), **case)).iloc[0]
     draws = result.total(country, bounded=True).sel(case).to_numpy().reshape(-1, 1)
-    (shares,), (span,) = views.histograms(draws, row[list(style.STATISTICS)].to_numpy(float)[None])
-    edges = np.linspace(*span, views.BINS + 1)
+    (shares,), ((low, high),) = views.histograms(
+        draws, row[list(style.STATISTICS)].to_numpy(float)[None]
+    )
+    edges = np.linspace(low, high, views.BINS + 1)
     figure, axes = canvas(7, 3.6)
     axes.axvspan(row.q05, row.q95, color="#eef1f5", label="90% interval")
     axes.stairs(shares, edges, fill=True, color="#9db4cc")
@@ -105,4 +109,9 @@ def paths(result: RunTables, country: str = WORLD) -> Figure:
     return figure
 
 
-FIGURES = {"map": cost_map, "distribution": distribution, "sectors": sectors, "paths": paths}
+FIGURES: dict[str, Callable[..., Figure]] = {
+    "map": cost_map,
+    "distribution": distribution,
+    "sectors": sectors,
+    "paths": paths,
+}

@@ -144,6 +144,17 @@ def test_a_large_result_is_read_from_disk(few, tmp_path, monkeypatch):
         np.testing.assert_array_equal(copied, few.nscc)
 
 
+@pytest.mark.parametrize("no_sector_draws", [False, True])
+def test_a_result_is_the_same_when_its_sectors_alone_do_not_fit(few, monkeypatch, no_sector_draws):
+    outputs, parameters = (few.tree[x].to_dataset() for x in ("posterior_predictive", "posterior"))
+    limit = outputs.nbytes + parameters.nbytes - outputs["nscc_sector"].nbytes // 2
+    monkeypatch.setattr("bayes_fund.storage.stored.IN_MEMORY_BYTES", limit)
+    found = quiet_run(draws=FEW, no_sector_draws=no_sector_draws)
+    assert found.nscc.variable._in_memory == no_sector_draws
+    pd.testing.assert_frame_equal(found.summary(), few.summary())
+    pd.testing.assert_frame_equal(found.sector_summary(), few.sector_summary())
+
+
 @pytest.mark.slow
 def test_a_command_that_leaves_a_large_result_open_ends_cleanly(few, tmp_path):
     few.save(tmp_path, report=False)
