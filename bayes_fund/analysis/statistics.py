@@ -82,8 +82,8 @@ def describe(draws: np.ndarray, scrambles: int = 0, quick: bool = False) -> Arra
 
 def tail_index(draws: np.ndarray) -> np.ndarray:
     """Pareto k of the heavier tail. Above 0.5 the variance is infinite, and above 1 the mean."""
-    series = draws.reshape(len(draws), -1).T
-    ranked = np.sort(np.where(np.isfinite(series), series, np.nan), axis=1)  # NaN goes last
+    ranked = bounded(draws.reshape(len(draws), -1).T, None)
+    ranked.sort(axis=1)  # NaN goes last
     counts, found = np.isfinite(ranked).sum(axis=1), np.full(len(ranked), np.nan)
     for count in np.unique(counts[counts >= FEWEST_FOR_TAILS]):
         rows = ranked[counts == count, :count]

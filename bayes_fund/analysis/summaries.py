@@ -62,15 +62,15 @@ class Case:
 
     def sector_blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
         """A few countries at a time. A clipped draw's sectors shrink with it, and still add up."""
-        raw = self.raw()
-        bounded = statistics.bounded(raw, self.bound)
-        with np.errstate(invalid="ignore"):
-            shrink = np.where(bounded == raw, 1.0, bounded / raw)
-        for start in range(0, raw.shape[1], SECTOR_COUNTRY_BLOCK):
+        national = self.raw()
+        for start in range(0, national.shape[1], SECTOR_COUNTRY_BLOCK):
             block = slice(start, start + SECTOR_COUNTRY_BLOCK)
-            parts = _adding_up(self.draws["nscc_sector"].variable[:, block].values, raw[:, block])
-            if (shrink[:, block] != 1).any():
-                parts *= shrink[:, block, None]
+            raw = national[:, block]
+            parts = _adding_up(self.draws["nscc_sector"].variable[:, block].values, raw)
+            bounded = statistics.bounded(raw, self.bound)
+            if (bounded != raw).any():
+                with np.errstate(invalid="ignore"):
+                    parts *= np.where(bounded == raw, 1.0, bounded / raw)[..., None]
             yield block, parts
 
 
