@@ -30,11 +30,12 @@ def _digits(numbers: pd.Series) -> np.ndarray:
 
 def to_csv(table: pd.DataFrame) -> str:
     """At full precision. Text that a spreadsheet would run as a formula gets an apostrophe."""
-    text = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
-    safe = table.assign(**{name: table[name].map(_as_text) for name in text})
-    safe = safe.assign(
-        **{name: _digits(table[name]) for name in table if table[name].dtype == float}
-    )
+    safe = table.copy()
+    for name, column in table.items():
+        if column.dtype == float:
+            safe[name] = _digits(column)
+        elif not pd.api.types.is_numeric_dtype(column):
+            safe[name] = column.map(_as_text)
     return str(safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\n"))
 
 

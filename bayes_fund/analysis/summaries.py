@@ -76,7 +76,7 @@ class Case:
 
 def _adding_up(stored: np.ndarray, total: np.ndarray) -> np.ndarray:
     """Sectors are stored rounded. Each takes its share of what they then lack of the total."""
-    # Each series' draws lie side by side in memory, which halves the time of all statistics.
+    # Each series' draws lie side by side in memory, where statistics are quickest.
     parts = np.array(stored, float, order="F")
     if stored.dtype != total.dtype:
         sizes = abs(parts)
@@ -161,7 +161,8 @@ def _sector_statistics(draws: np.ndarray, scrambles: int) -> Arrays:
     with np.errstate(invalid="ignore", divide="ignore"):
         centred = total - stats["mean"].sum(axis=-1, keepdims=True)
         products = (draws - stats["mean"]) * centred
-        covariance = (np.sum if np.isfinite(centred).all() else np.nansum)(products, axis=0)
+        is_whole = np.isfinite(centred).all()
+        covariance = products.sum(axis=0) if is_whole else np.nansum(products, axis=0)
         return {name: stats[name] for name in SECTOR_COLUMNS} | {
             "share_of_mean": stats["mean"] / stats["mean"].sum(axis=-1, keepdims=True),
             "share_of_variance": covariance / covariance.sum(axis=-1, keepdims=True),
