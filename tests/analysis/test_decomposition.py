@@ -185,7 +185,8 @@ def test_how_far_off_the_worth_is_for_a_lognormal_cost(learnt, rest, ours, quadr
 
 @pytest.mark.slow
 def test_the_worth_of_learning_one_parameter_agrees_with_brute_force():
-    result = quietly(bf.decompose, draws=256, damage="nordhaus")
+    # With 256 draws, the estimate's own error would be as large as the tolerance.
+    result = quietly(bf.decompose, draws=1024, damage="nordhaus")
     rows = result.indices().set_index(["discount", "code", "group"]).sort_index().loc[RULE]
     found = rows.loc["WLD", "damage_function"]
     truth = brute_force("damage_a1", {"damage": "nordhaus"}, 32, 32)
