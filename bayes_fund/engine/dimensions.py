@@ -111,7 +111,7 @@ def _ranked(avoided: Sequence[int] = ()) -> dict[Key, int]:
     """A decomposition's second sample has `avoided`, and no dimensions for single countries."""
     rows, found = _signatures(range(CANDIDATES)), dict[Key, int]()
     kept = [x for x in avoided if x < CANDIDATES]
-    earlier = _signatures(sorted(set(avoided))).sum(axis=0) if avoided else np.zeros(rows.shape[1])
+    earlier = _signatures(sorted(set(avoided))).sum(axis=0)
 
     def take(partners: list[int], weights: Sequence[int], alone: bool = True) -> int:
         nonlocal earlier

@@ -59,20 +59,22 @@ def _empty(
     """Room for `count` draws like those of the `first` batch."""
     sizes = {name: {**x.sizes, "draw": count} for name, x in first.items()}
     needed = {name: x.nbytes // x.sizes["draw"] * count for name, x in first.items()}
-    on_disk, room = _too_large(needed, stored.IN_MEMORY_BYTES // like_it), {}
+    on_disk = _too_large(needed, stored.IN_MEMORY_BYTES // like_it)
     if on_disk:
         space.require_space(sum(needed[name] for name in on_disk) * 9 // 8)
+        path = space.work / f"gathered-{len(scratch_files(space))}.h5"
         # Without a cache for each of its arrays, HDF5 keeps nothing in memory.
-        file = h5py.File(
-            space.work / f"gathered-{len(scratch_files(space))}.h5", "w", rdcc_nbytes=0
-        )
-        for k, name in enumerate(on_disk):
-            shape, chunks = tuple(sizes[name].values()), _chunks(sizes[name])
-            room[name] = file.create_dataset(f"array{k}", shape, first[name].dtype, chunks=chunks)
-    return {
-        name: room[name] if name in room else np.empty(tuple(sizes[name].values()), x.dtype)
-        for name, x in first.items()
-    }
+        file = h5py.File(path, "w", rdcc_nbytes=0)
+    room = {}
+    for k, (name, x) in enumerate(first.items()):
+        shape = tuple(sizes[name].values())
+        if name in on_disk:
+            room[name] = file.create_dataset(
+                f"array{k}", shape, x.dtype, chunks=_chunks(sizes[name])
+            )
+        else:
+            room[name] = np.empty(shape, x.dtype)
+    return room
 
 
 def gathered(

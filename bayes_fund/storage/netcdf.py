@@ -41,7 +41,7 @@ def rounded_to_bits(x: np.ndarray, bits: int) -> np.ndarray:
     # Half of the last digit that is kept is added first, to round to the nearest.
     pattern = np.asarray(x, np.float64).view(np.uint64) + np.uint64(1 << (dropped - 1))
     pattern &= ~np.uint64((1 << dropped) - 1)
-    return np.asarray(pattern).view(np.float64)
+    return pattern.view(np.float64)
 
 
 def _compressed(chunk: np.ndarray) -> bytes:
